@@ -23,6 +23,17 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def scattered(count: int, most: int) -> Ints:
+    """At most ``most`` of the numbers below ``count``, rising, from all over the range.
+
+    Every n-th row would not do: of hourly fixes, every 24th shows only midnights.
+    """
+    if count <= most:
+        return np.arange(count)
+    edges = np.arange(most + 1) * count // most
+    return np.random.default_rng(0).integers(edges[:-1], edges[1:])
+
+
 def as_floats(values: Any, name: str) -> Floats:
     """Real numbers as float64, with masked entries as NaN. May share memory with ``values``."""
     try:

@@ -161,6 +161,15 @@ def test_a_stray_time_does_not_split_everyones_step(read):
     assert tracks.times.tolist() == (np.arange(9) + 0.5).tolist()
 
 
+def test_the_step_is_not_fooled_by_a_rhythm_in_a_large_table(read):
+    # Every fourth step is short, and so is every step that a stride of four would look at.
+    times = np.append(0, np.tile([1.0, 10, 10, 10], 30).cumsum())
+    starts = np.random.default_rng(0).uniform(0, 10, 3000)
+    rows = {"id": np.arange(3000).repeat(121), "t": np.add.outer(starts, times).ravel()}
+    tracks = read(pd.DataFrame({**rows, "x": rows["t"], "y": rows["id"]}))
+    assert (np.diff(tracks.times) == 10).all()
+
+
 def test_the_step_comes_from_the_data(table, read):
     table["time"] += pd.to_timedelta(np.random.default_rng(0).integers(-600, 600, 24), "s")
     tracks = read(table)

@@ -239,3 +239,10 @@ def test_offsets_in_either_parser(zones, arrow_from, table, read_text, check, mo
     hours = [{"+02:00": 2, "+01:00": 1, "-03:30": -3.5}.get(zone, 0) for zone in zones]
     local = table.time + pd.to_timedelta(np.repeat(hours, 8), "h")
     check(read_text(table.assign(time=local.astype(str) + np.repeat(zones, 8)).to_csv(index=False)))
+
+
+def test_a_large_table_of_half_days_is_not_taken_for_whole_days(read):
+    track, step = np.divmod(np.arange(12_000), 100)
+    time = np.datetime64("2024-01-01", "s") + step * np.timedelta64(12, "h")
+    table = pd.DataFrame({"id": track, "time": time, "hour": step % 2 * 12, "x": step, "y": track})
+    np.testing.assert_array_equal(read(table).times, time[:100])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
+from .._arrays import Floats, scattered
 from ..errors import InputError
 from ..trajectories import Trajectories
 from .clock import Clock
@@ -76,7 +76,7 @@ def _usual_steps(fixes: Fixes) -> tuple[float, float]:
     rows = np.flatnonzero(fixes.linked)
     if not len(rows):
         return 0.0, 0.0
-    rows = rows[:: len(rows) // 100_003 + 1]
+    rows = rows[scattered(len(rows), 100_000)]
     steps = pd.Series(fixes.time[rows + 1] - fixes.time[rows])
     own = steps.groupby(fixes.track[rows]).quantile(0.5, interpolation="lower")
     usual = float(np.quantile(own, 0.5, method="lower"))
@@ -105,7 +105,7 @@ def _origin(fixes: Fixes, step: float, shared: Floats | None) -> float:
 
     if shared is not None and (phases_of(shared[1:] - shared[0]) == 0).any():
         return float(shared[0])
-    sample = slice(None, None, len(fixes) // 10_007 + 1)
+    sample = scattered(len(fixes), 10_000)
     phases = phases_of(fixes.time[sample])
     distinct, counts = np.unique(phases, return_counts=True)
     rows = phases == distinct[counts.argmax()]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Mask
+from .._arrays import Floats, Ints, Mask, scattered
 from ..geometry import Sphere
 from .fixes import BLOCK, Fixes, any_axis
 from .numeric import is_sentinel
@@ -66,7 +66,7 @@ def _beyond(points: Floats, suspect: Mask) -> Mask:
 
 
 def _thinned(rows: Ints) -> Ints:
-    return rows[:: len(rows) // _SAMPLE + 1]
+    return rows[scattered(len(rows), _SAMPLE)]
 
 
 def with_jumps_flagged(fixes: Fixes, report: Report) -> Fixes:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, scattered
 from .fixes import Fixes
 from .report import Report
 
@@ -28,20 +27,24 @@ def shared_times(fixes: Fixes, report: Report) -> tuple[Floats, Ints] | None:
     """The shared times and the place of each fix among them, or None if there are none."""
     linked = fixes.linked
     steps = np.diff(fixes.time)[linked]
-    if _surely_unshared(fixes, steps):
+    exact = np.sort(fixes.time)
+    exact = exact[np.append(True, exact[1:] > exact[:-1])]
+    times = exact[np.append(True, np.diff(exact) > _tolerance(steps))]
+
+    def places(ticks: Floats) -> Ints:
+        return np.searchsorted(times[1:], ticks, side="right")
+
+    starts = np.flatnonzero(np.append(True, ~linked))
+    ends = np.append(starts[1:], len(fixes)) - 1
+    first, last = places(fixes.time[starts]), places(fixes.time[ends])
+    fill = (ends - starts)[last > first] / (last - first)[last > first]
+    if len(fill) and np.median(fill) < _LEAST_FILL:
         return None
-    codes, distinct = pd.factorize(fixes.time)
-    order = np.argsort(distinct)
-    exact = distinct[order]
-    tolerance = _tolerance(steps)
-    is_new = np.append(True, np.diff(exact) > tolerance)
-    times, rank = exact[is_new], np.empty(len(exact), dtype=np.int64)
-    rank[order] = np.cumsum(is_new) - 1
-    place = rank[codes]
+    place = places(fixes.time)
     skips = np.diff(place)[linked]
-    if len(steps) and (skips.min() == 0 or not _are_shared(fixes, times, place, skips, steps)):
+    if len(steps) and not _are_shared(times, place, first, last, skips, steps):
         return None
-    if not is_new.all():
+    if len(times) < len(exact):
         moved = (times[place] != fixes.time).sum()
         report.count("rounded_times", moved, "time", "Matched {n} to others within rounding")
     return times, place
@@ -50,33 +53,14 @@ def shared_times(fixes: Fixes, report: Report) -> tuple[Floats, Ints] | None:
 def _tolerance(steps: Floats) -> float:
     if not len(steps):
         return 0.0
-    return min(_ROUNDING * np.median(steps[:: len(steps) // 10_000 + 1]), steps.min() / 100)
+    return min(_ROUNDING * np.median(steps[scattered(len(steps), 10_000)]), steps.min() / 100)
 
 
-def _surely_unshared(fixes: Fixes, steps: Floats) -> bool:
-    """A quick test on the life of one trajectory, which spares sorting millions of times."""
-    if len(fixes) < 100_000 or not len(steps):
-        return False
-    counts = np.bincount(fixes.track)
-    ends = np.cumsum(counts)
-    sample = np.unique(fixes.time[:: len(fixes) // 100_000])
-    sample = sample[np.append(True, np.diff(sample) > _tolerance(steps))]
-    used = counts > 1
-    first, last = fixes.time[(ends - counts)[used]], fixes.time[ends[used] - 1]
-    at_least = np.searchsorted(sample, last) - np.searchsorted(sample, first)
-    return bool(np.median(at_least / counts[used]) > 2 / _LEAST_FILL)
-
-
-def _are_shared(fixes: Fixes, times: Floats, place: Ints, skips: Ints, steps: Floats) -> bool:
-    counts = np.bincount(fixes.track)
-    counts = counts[counts > 0]
-    ends = np.cumsum(counts)
-    first, last = place[ends - counts], place[ends - 1]
-    moving = counts > 1
-    if np.median((counts[moving] - 1) / (last - first)[moving]) < _LEAST_FILL:
-        return False
-    expected = _LEAST_NEXT / skips.mean()
-    if (skips == 1).mean() < expected:
+def _are_shared(
+    times: Floats, place: Ints, first: Ints, last: Ints, skips: Ints, steps: Floats
+) -> bool:
+    """``first`` and ``last`` are each trajectory's places; ``skips``, the places in each step."""
+    if skips.min() == 0 or (skips == 1).mean() < (expected := _LEAST_NEXT / skips.mean()):
         return False
     gaps = np.diff(times)
     multiples = gaps / gaps.min()

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from .._arrays import scattered
 from .columns import Column, ambiguous, best, named
 from .dates import TIME_OF_DAY
 from .numeric import to_numbers
@@ -99,7 +100,7 @@ def _with_time_of_day(found: list[Column], columns: Sequence[Column]) -> list[Co
 def _is_whole_days(column: Column, by_text: bool = False) -> bool:
     values = column.values
     if values.dtype.kind == "M":
-        some = values.ravel()[:: values.size // 10_007 + 1]
+        some = values.ravel()[scattered(values.size, 10_000)]
         return bool(((some == some.astype("datetime64[D]")) | np.isnat(some)).all())
     if values.dtype.kind in "iuf":
         return not by_text and "date" in column.words and not np.nansum(values % 1)

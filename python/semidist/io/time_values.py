@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
+from .._arrays import Floats, scattered
 from ..errors import InputError
 from .clock import DAY, EPOCH, REAL_CALENDAR, SECOND, SECONDS_IN, UNIT_NAMES, Clock
 from .columns import Column, names_of
@@ -54,8 +54,8 @@ def read_time(
 def sample_of(column: Column) -> list[Any]:
     """Some cells that are not blank, from all over the column."""
     values = column.values.ravel()
-    for stride in (max(len(values) // _SAMPLE, 1), 1):
-        cells = np.asarray(values[::stride], dtype=object)
+    for most in (_SAMPLE, len(values)):
+        cells = np.asarray(values[scattered(len(values), most)], dtype=object)
         cells = cells[~pd.isna(cells)][:_SAMPLE]
         if found := [cell for cell in cells if tidy(cell).lower() not in BLANKS]:
             return found

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, scattered
 from .._times import are_dates, as_time_like, between, format_time
 from ..errors import InputError
 from ..trajectories import Trajectories
@@ -47,8 +47,8 @@ class View:
     @classmethod
     def around(cls, tracks: Trajectories, clouds: Sequence[Floats], coords: Coords) -> View:
         """The view that holds some clouds of positions, each ``[point, axis]``."""
-        stride = max(sum(map(len, clouds)) // _SAMPLE, 1)
-        sample = np.concatenate([_seen(cloud)[::stride] for cloud in clouds])
+        most = max(_SAMPLE // len(clouds), 1)
+        sample = np.concatenate([seen[scattered(len(seen), most)] for seen in map(_seen, clouds)])
         projection = choose_projection(tracks, sample, coords)
         corners = [
             reduce(points, axis=0)
