@@ -4,22 +4,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Ints, Mask
+from .._arrays import Floats, Ints, Mask
 from .neighbours import Links, Neighbours, in_batches
 
 # A trajectory stays with a set if it has a member among its neighbours this often. One on the
 # very edge misses a few times by chance. From 0.7 to 0.8 the Bickley jet scores alike.
 _STAYING = 0.75
+# One known to keep its distance needs fewer: on a sparse outer orbit, members are rarely near.
+_STAYING_IF_BOUND = 0.35
 
 
-def grow(labels: Ints, free: Mask, neighbours: Neighbours) -> Ints:
-    """Add to the sets, layer by layer, each ``free`` trajectory that stays with one."""
+def grow(labels: Ints, free: Mask, neighbours: Neighbours, bound: Mask | bool = False) -> Ints:
+    """Add to the sets, layer by layer, each ``free`` trajectory that stays with one.
+
+    ``bound`` marks those that are known to keep their distance from the centre of a set.
+    """
     labels = labels.copy()
+    needed = np.where(free & bound, _STAYING_IF_BOUND, _STAYING)
     joined = np.flatnonzero(labels >= 0)
     while len(joined):
         # Links are nearly mutual, so only those next to a new member can have gained.
         waiting = np.flatnonzero(neighbours.linked_from(joined) & free & (labels < 0))
-        labels[waiting] = _sets_stayed_with(labels, waiting, neighbours)
+        labels[waiting] = _sets_stayed_with(labels, waiting, needed, neighbours)
         joined = waiting[labels[waiting] >= 0]
     return labels
 
@@ -28,7 +34,8 @@ def without_leavers(labels: Ints, suspects: Mask, neighbours: Neighbours) -> Int
     """Drop the ``suspects`` that do not stay with their set, such as a jet that passes it."""
     rows = np.flatnonzero(suspects)
     labels = labels.copy()
-    labels[rows[_sets_stayed_with(labels, rows, neighbours) != labels[rows]]] = -1
+    needed = np.full(len(labels), _STAYING)
+    labels[rows[_sets_stayed_with(labels, rows, needed, neighbours) != labels[rows]]] = -1
     return labels
 
 
@@ -41,7 +48,7 @@ def coherence(members: Mask, neighbours: Neighbours) -> float:
     return float(np.clip((share - chance) / (best - chance), 0, 1)) if best > chance else 0.0
 
 
-def _sets_stayed_with(labels: Ints, rows: Ints, neighbours: Neighbours) -> Links:
+def _sets_stayed_with(labels: Ints, rows: Ints, needed: Floats, neighbours: Neighbours) -> Links:
     padded = np.append(labels, -1).astype(np.int32)
     found = [np.empty(0, np.int32)]
     for batch in in_batches(rows, neighbours.table[0].size):
@@ -54,5 +61,5 @@ def _sets_stayed_with(labels: Ints, rows: Ints, neighbours: Neighbours) -> Links
         middle = -1 - np.count_nonzero(nearest >= 0, axis=1) // 2
         usual = np.sort(nearest, axis=1)[np.arange(len(batch)), middle]
         stays = (by_rank == usual[:, None]).any(axis=0).sum(axis=1)
-        found.append(np.where(stays >= _STAYING * (links[0] >= 0).sum(axis=1), usual, -1))
+        found.append(np.where(stays >= needed[batch] * (links[0] >= 0).sum(axis=1), usual, -1))
     return np.concatenate(found)

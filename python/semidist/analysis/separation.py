@@ -30,15 +30,18 @@ def net_separation(neighbours: Neighbours) -> Floats:
     seen = tracks.seen[:, ::stride]
     # With tapered ends, an unfinished turn leaves almost nothing behind.
     taper = np.hanning(points.shape[1] + 2)[1:-1]
-    total, apart = np.zeros(len(tracks)), np.zeros(len(tracks))
+    roots, count = np.zeros((2, len(tracks)))
     for rows, others, distance, _ in _pairs(neighbours, points.shape[1]):
         offsets = tracks.geometry._offset(points[rows], points[others])
         both = seen[rows] & seen[others]
         offsets[~both] = 0.0
         weight = both @ taper
-        total[rows] += np.linalg.norm(taper @ offsets, axis=1) / np.maximum(weight, taper[0])
-        apart[rows] += np.where(weight > 0, distance, 0.0)
-    return _ratio(total, apart)
+        net = np.linalg.norm(taper @ offsets, axis=1) / np.maximum(weight, taper[0])
+        ratio = _ratio(net, np.where(weight > 0, distance, 0.0))
+        # By roots, one neighbour that is swept away does not outweigh the many that stay.
+        roots[rows] += np.sqrt(np.nan_to_num(ratio))
+        count[rows] += ~np.isnan(ratio)
+    return _ratio(roots**2, count**2)
 
 
 def distance_change(neighbours: Neighbours) -> Floats:

@@ -14,6 +14,8 @@ _PERIODS = 6
 _MOST_DRIFT = 2.0
 # One from the background must do better to join. At 1.4 the double gyre takes in its chaotic sea.
 _ORBIT_DRIFT = 1.25
+# An orbit's farthest distance over its closest. A jet that laps a periodic domain has more.
+_MOST_OVAL = 3.0
 # Whatever always stays within this multiple of the core's radius, or of its own closest approach,
 # is held, whatever the shape of the set.
 _CORE_MARGIN = 1.2
@@ -48,6 +50,7 @@ def circling(rows: Ints, core: Ints, points: Floats, neighbours: Neighbours) -> 
         gaps = np.sqrt(np.einsum("rta,rta->rt", offsets, offsets))
         reach = np.fmax.reduceat(gaps, _period_starts(neighbours, _PERIODS), axis=1)
         steady = reach.max(axis=1) <= _ORBIT_DRIFT * reach.min(axis=1)
+        steady &= reach.max(axis=1) <= _MOST_OVAL * np.fmin.reduce(gaps, axis=1)
         net = np.linalg.norm(np.nansum(offsets[steady], axis=1), axis=1)
         steady[steady] = net < _CANCELLED * np.nansum(gaps[steady], axis=1)
         found.append(steady)

@@ -147,20 +147,23 @@ class Peaks:
             return labels
         points = self.neighbours.all_points(self.neighbours.times)
         # Where little mixes, the background takes in the sheared outer orbits of vortices.
-        background = np.flatnonzero(self.joinable & ~free)
+        orbiting = np.zeros_like(free)
         for label, peak in enumerate(chosen):
             labels[peak.members] = label
-            free[background] |= circling(background, peak.core, points, self.neighbours)
+            others = np.flatnonzero(self.joinable & ~orbiting)
+            orbiting[others] = circling(others, peak.core, points, self.neighbours)
+        free |= orbiting
         for peak in self.candidates[count:]:
             free[peak.members] &= peak.is_bump
-        return self._without_filaments(grow(labels, free, self.neighbours), chosen, points)
+        grown = grow(labels, free, self.neighbours, bound=orbiting)
+        return self._without_filaments(grown, chosen, points)
 
     def _without_filaments(self, labels: Ints, chosen: list[Peak], points: Floats) -> Ints:
         kept = np.zeros(len(labels), dtype=bool)
         for label, peak in enumerate(chosen):
             kept |= held(labels == label, peak.core, points, self.neighbours)
         # Grown again, so that nothing stays that was joined only through a filament.
-        return grow(np.where(self.sure & kept, labels, -1), kept, self.neighbours)
+        return grow(np.where(self.sure & kept, labels, -1), kept, self.neighbours, bound=kept)
 
     def _reason(self) -> str:
         count = self._passing
