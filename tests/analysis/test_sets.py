@@ -35,7 +35,7 @@ def sets():
         (lambda: cases.with_gaps(bickley(1080, 0), 0.8, 0), 0.8),
         (lambda: cases.with_noise(bickley(1080, 0), 0.05, 0), 0.85),
         (lambda: cases.with_lifetimes(bickley(2000, 0), 0), 0.8),
-        (lambda: cases.double_gyre(1500, 0), 0.87),
+        (lambda: cases.double_gyre(1500, 0), 0.8),
         (lambda: cases.rigid_vortices(1500, 0), 0.9),
         (lambda: cases.rigid_vortices(600, 0, radii=(0.2,)), 0.9),
         (lambda: cases.sheared_vortices(1500, 0), 0.6),

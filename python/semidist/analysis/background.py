@@ -43,14 +43,18 @@ class Background:
     limit: float
     steps: float
 
-    def is_outlasted_by(self, group: Ints) -> bool:
-        """Whether ``group`` keeps its neighbours better than the background, beyond chance."""
+    def is_outlasted_by(self, group: Ints, is_turning: bool) -> bool:
+        """Whether ``group`` keeps its neighbours better than the background, beyond chance.
+
+        The limit is a test of turning. A group that is known to turn need only beat one at rest.
+        """
         known = self.separation[group][~np.isnan(self.separation[group])]
         if not len(known) or not self.members.any():
             return False
         chance = (_BIAS + len(known) ** -0.5) * (1 + 2 / self.steps)
         level = self.separation[self.members].min() * np.exp(-chance)
-        return bool(np.median(known) < min(level, self.limit))
+        limit = max(self.limit, 1.0) if is_turning else self.limit
+        return bool(np.median(known) < min(level, limit))
 
 
 def backgrounds(eligible: Mask, neighbours: Neighbours) -> Iterator[Background]:

@@ -41,18 +41,27 @@ def stretch(group: Ints, neighbours: Neighbours) -> float:
     return float(sizes.max() / sizes.min()) if len(sizes) else 1.0
 
 
+def turns(group: Ints, neighbours: Neighbours) -> bool:
+    """Whether most members go round the centre. In a sparse vortex, neighbours may not show it."""
+    points = _sample(group, neighbours)
+    offsets = neighbours.tracks.geometry._offset(_centre(points, neighbours), points)
+    # What wraps round a periodic axis has no centre.
+    if (np.abs(offsets) > neighbours.tracks.geometry._periods(points.shape[2]) / 3).any():
+        return False
+    return bool(_cancels(offsets).mean() > 0.5)
+
+
 def circling(rows: Ints, core: Ints, points: Floats, neighbours: Neighbours) -> Mask:
     """Which of ``rows`` go round ``core``, on an orbit that keeps its size."""
     centre = _centre(_sample(core, neighbours), neighbours)
     found = [np.empty(0, dtype=bool)]
     for batch in in_batches(rows, len(neighbours.times)):
         offsets = neighbours.tracks.geometry._offset(centre, points[batch])
-        gaps = np.sqrt(np.einsum("rta,rta->rt", offsets, offsets))
+        gaps = _lengths(offsets)
         reach = np.fmax.reduceat(gaps, _period_starts(neighbours, _PERIODS), axis=1)
         steady = reach.max(axis=1) <= _ORBIT_DRIFT * reach.min(axis=1)
         steady &= reach.max(axis=1) <= _MOST_OVAL * np.fmin.reduce(gaps, axis=1)
-        net = np.linalg.norm(np.nansum(offsets[steady], axis=1), axis=1)
-        steady[steady] = net < _CANCELLED * np.nansum(gaps[steady], axis=1)
+        steady[steady] = _cancels(offsets[steady])
         found.append(steady)
     return np.concatenate(found)
 
@@ -69,17 +78,30 @@ def held(members: Mask, core: Ints, points: Floats, neighbours: Neighbours) -> M
     )
     # With gaps, a period must be longer to hold a whole orbit.
     starts = _period_starts(neighbours, max(2, round(_PERIODS * neighbours.seen_share**0.5)))
-    closest = np.empty(len(members))
-    near, steady = np.zeros_like(members), np.zeros_like(members)
+    closest, farthest = np.full((2, len(members)), np.inf)
+    steady = np.zeros_like(members)
     for rows in in_batches(np.arange(len(members)), len(neighbours.times)):
         gaps = neighbours.gaps(centre, points[rows[0] : rows[-1] + 1])
         closest[rows] = np.fmin.reduce(gaps, axis=1)
         reach = np.fmax.reduceat(gaps[members[rows]], starts, axis=1)
-        farthest, inside = np.fmax.reduce(reach, axis=1), rows[members[rows]]
-        near[inside] = ~(farthest > _CORE_MARGIN * np.maximum(radius, closest[inside]))
-        steady[inside] = farthest <= _MOST_DRIFT * np.fmin.reduce(reach, axis=1)
+        inside = rows[members[rows]]
+        farthest[inside] = np.fmax.reduce(reach, axis=1)
+        steady[inside] = farthest[inside] <= _MOST_DRIFT * np.fmin.reduce(reach, axis=1)
+    near = members & ~(farthest > _CORE_MARGIN * np.maximum(radius, closest))
     kept = near | (steady & (closest <= _edge(closest, near | steady)))
+    # On a long oval orbit the distance varies much, but stays within the reach of the others.
+    if len(known := farthest[kept & ~np.isnan(farthest)]):
+        kept |= farthest <= _CORE_MARGIN * np.quantile(known, 0.9)
     return kept & ~(closest > _moat(closest[kept]))
+
+
+def _lengths(offsets: Floats) -> Floats:
+    return np.sqrt(np.einsum("rta,rta->rt", offsets, offsets))
+
+
+def _cancels(offsets: Floats) -> Mask:
+    net = np.linalg.norm(np.nansum(offsets, axis=1), axis=1)
+    return net < _CANCELLED * np.nansum(_lengths(offsets), axis=1)
 
 
 def _moat(closest: Floats) -> float:

@@ -12,7 +12,7 @@ from .choice import Choice, smallest_set
 from .extent import grow, without_leavers
 from .neighbours import Neighbours
 from .peaks import Landscape
-from .shape import circling, held, stretch
+from .shape import circling, held, stretch, turns
 
 # On the flows it was chosen on, vortices score above 0.33, and bumps and filaments below 0.28.
 THRESHOLD = 0.3
@@ -97,7 +97,7 @@ class Peaks:
         scores = np.zeros(len(hills))
         for index, (members, core) in enumerate(zip(groups, cores, strict=True)):
             founded = sure[core[0]] and len(members) >= smallest_set(len(free))
-            if founded and background.is_outlasted_by(core):
+            if founded and background.is_outlasted_by(core, turns(core, neighbours)):
                 # Only in an open domain can a filament be drawn out and yet stay deep.
                 stretched = stretch(core, neighbours) if is_open else 1.0
                 scores[index] = np.sqrt(standing[index]) / stretched**2
