@@ -6,8 +6,7 @@ import numpy as np
 
 import semidist as sd
 from cases import Case
-
-TURN = 2 * np.pi
+from fields import TURN, curl, diffused
 
 
 def stirred_vortex(count: int, seed: int, stir: float = 0.02) -> Case:
@@ -54,14 +53,9 @@ def swaying_cells(count: int, seed: int) -> Case:
 def diffusive_cells(count: int, seed: int, diffusivity: float = 0.001) -> Case:
     """Four steady rolls, between which the particles diffuse."""
     rng = np.random.default_rng(seed)
-    step = 0.05
-    points = [rng.uniform(0, TURN, (count, 2))]
-    for _ in range(800):
-        middle = points[-1] + step / 2 * _cell_velocity(points[-1])
-        kick = rng.normal(0, np.sqrt(2 * diffusivity * step), (count, 2))
-        points.append(points[-1] + step * _cell_velocity(middle) + kick)
-    positions = np.stack(points[::10], axis=1) % TURN
-    return _cells_never_left(sd.Trajectories(positions, geometry=sd.Flat((TURN, TURN))))
+    start = rng.uniform(0, TURN, (count, 2))
+    path = diffused(lambda time, points: _cell_velocity(points), start, 0.05, 800, diffusivity, rng)
+    return _cells_never_left(sd.Trajectories(path[:, ::10] % TURN, geometry=sd.Flat((TURN, TURN))))
 
 
 def plain_shear(count: int, seed: int) -> Case:
@@ -69,4 +63,143 @@ def plain_shear(count: int, seed: int) -> Case:
     start = np.random.default_rng(seed).random((count, 1, 2))
     positions = start + np.linspace(0, 6, 61)[:, None] * start[..., ::-1] * [1, 0]
     tracks = sd.Trajectories(positions % 1, geometry=sd.Flat((1, None)))
+    return Case(tracks, np.empty((0, count), bool))
+
+
+def meandering_jet(count: int, seed: int) -> Case:
+    """Two pulsing meanders of a jet, seen from their own frame. Each of the four bends has a cell.
+
+    A cell holds what never leaves its wavelength.
+    """
+    wavelength = 7.5
+    k = TURN / wavelength
+
+    def stream(time: float, points: np.ndarray) -> np.ndarray:
+        x, y = points.T
+        height = 1.2 + 0.1 * np.cos(0.4 * time)
+        width = np.hypot(1, k * height * np.sin(k * x))
+        return 0.12 * y - np.tanh((y - height * np.cos(k * x)) / width)
+
+    start = np.random.default_rng(seed).uniform((0, -4), (2 * wavelength, 4), (count, 2))
+    geometry = sd.Flat((2 * wavelength, None))
+    tracks = sd.flows.advect(curl(stream), start, np.linspace(0, 150, 151), geometry=geometry)
+    x, y = np.moveaxis(tracks.positions, -1, 0)
+    truth = [
+        (np.abs((x / wavelength - bend / 2 + 1) % 2 - 1) < 0.5)
+        & ((y < 1.2 * np.cos(k * x)) != bend % 2)
+        for bend in range(4)
+    ]
+    return Case(tracks, np.all(truth, axis=2))
+
+
+def rossby_wave(count: int, seed: int) -> Case:
+    """A travelling wave of number 3 on the whole sphere, with six cells in each hemisphere.
+
+    The particles diffuse a little. A cell holds what never leaves it.
+    """
+    rng = np.random.default_rng(seed)
+    step, drift = 0.02, 0.1
+
+    def velocity(time: float, points: np.ndarray) -> np.ndarray:
+        # The stream function is z (x³ - 3xy²).
+        x, y, z = on_sphere(points).T
+        slope = np.column_stack([3 * z * (x * x - y * y), -6 * x * y * z, x**3 - 3 * x * y * y])
+        return np.cross(points, slope)
+
+    def on_sphere(points: np.ndarray) -> np.ndarray:
+        return points / np.linalg.norm(points, axis=-1, keepdims=True)
+
+    start = on_sphere(rng.normal(size=(count, 3)))
+    x, y, z = on_sphere(diffused(velocity, start, step, 1500, 2.5e-5, rng)[:, ::15]).transpose(
+        2, 0, 1
+    )
+    longitude, times = np.degrees(np.arctan2(y, x)), np.arange(z.shape[1]) * 15 * step
+    cell = (longitude + 30) % 360 // 60 + 6 * (z > 0)
+    positions = np.stack([longitude + np.degrees(drift * times), np.degrees(np.arcsin(z))], axis=-1)
+    tracks = sd.Trajectories(positions, times, geometry=sd.Sphere())
+    return Case(tracks, (cell == np.arange(12)[:, None, None]).all(axis=2))
+
+
+def hills_vortex(count: int, seed: int) -> Case:
+    """Hill's spherical vortex, rising through still fluid in 3-D. It holds the unit ball."""
+
+    def velocity(time: float, points: np.ndarray) -> np.ndarray:
+        x, y, z = points.T
+        squared = x * x + y * y + z * z
+        far = np.maximum(squared, 1)
+        outward = 1.5 * z / far**2.5
+        upward = np.where(
+            squared < 1,
+            1.5 * (1 - 2 * squared + z * z),
+            (3 * z * z - far) / (2 * far**2.5) - 1,
+        )
+        return np.column_stack([outward * x, outward * y, upward])
+
+    start = np.random.default_rng(seed).uniform(-1.6, 1.6, (count, 3))
+    times = np.linspace(0, 20, 81)
+    positions = sd.flows.advect(velocity, start, times).positions + np.outer(times, [0, 0, 1])
+    return Case(sd.Trajectories(positions, times), (np.linalg.norm(start, axis=1) < 1)[None])
+
+
+def vortex_street(count: int, seed: int) -> Case:
+    """Six staggered vortices of alternating sign, carried downstream and swaying across it.
+
+    A vortex holds what always stays within 1.5 of its centre.
+    """
+
+    def centres(time: float) -> np.ndarray:
+        place = np.arange(6)
+        return np.column_stack(
+            [2 * place + 0.3 * time, (-1) ** place + 0.15 * np.sin(time + place)]
+        )
+
+    def offsets(time: float, points: np.ndarray) -> np.ndarray:
+        return (points - centres(time)[:, None] + (6, 50)) % (12, 100) - (6, 50)
+
+    def velocity(time: float, points: np.ndarray) -> np.ndarray:
+        x, y = np.moveaxis(offsets(time, points), -1, 0)
+        spin = 2.4 * (-1) ** np.arange(6)[:, None] * np.exp(-x * x - y * y)
+        return np.column_stack([0.5 + (spin * y).sum(axis=0), -(spin * x).sum(axis=0)])
+
+    start = np.random.default_rng(seed).uniform((0, -3), (12, 3), (count, 2))
+    times = np.linspace(0, 40, 101)
+    tracks = sd.flows.advect(velocity, start, times, geometry=sd.Flat((12, None)))
+    gaps = [np.linalg.norm(offsets(t, tracks.positions[:, i]), axis=2) for i, t in enumerate(times)]
+    return Case(tracks, np.max(gaps, axis=0) < 1.5)
+
+
+def ocean_eddies(count: int, seed: int) -> Case:
+    """Three eddies of 45 to 80 km drift west over the date line for 90 days, in a weak strain.
+
+    The drifters diffuse at 20 m²/s. An eddy holds what stays within twice its radius.
+    """
+    rng = np.random.default_rng(seed)
+    homes = np.array([(-170.0, 90.0), (150.0, 130.0), (20.0, -150.0)])
+    radii, spins = np.array([[80.0], [60.0], [45.0]]), np.array([[0.7], [-0.9], [1.0]])
+
+    def offsets(day: float, points: np.ndarray) -> np.ndarray:
+        return points - homes[:, None] + (3 * day, 0)
+
+    def velocity(day: float, points: np.ndarray) -> np.ndarray:
+        x, y = np.moveaxis(offsets(day, points), -1, 0)
+        spin = spins * np.exp(-(x * x + y * y) / radii**2)
+        current = 4 * np.sin(points[:, ::-1] / 120 + day / 15)
+        return current + np.column_stack([-(spin * y).sum(axis=0), (spin * x).sum(axis=0)])
+
+    daily = diffused(velocity, rng.uniform(-350, 350, (count, 2)), 0.05, 1800, 1.73, rng)[:, ::20]
+    gaps = [np.linalg.norm(offsets(day, daily[:, day]), axis=2) for day in range(91)]
+    degrees = daily / (96.3, 111.2) + (181, 30)
+    return Case(sd.Trajectories(degrees, geometry=sd.Sphere()), np.max(gaps, axis=0) < 2 * radii)
+
+
+def random_waves(count: int, seed: int) -> Case:
+    """A smooth flow on a torus that is drawn anew at every step, so that nothing lasts."""
+    rng = np.random.default_rng(seed)
+    points = [rng.random((count, 2))]
+    for step in range(80):
+        moved = points[-1].copy()
+        wave = np.sin(TURN * (rng.integers(1, 3) * moved[:, step % 2] + rng.random()))
+        moved[:, 1 - step % 2] += 0.12 * wave
+        points.append(moved % 1)
+    tracks = sd.Trajectories(np.stack(points, axis=1), geometry=sd.Flat((1, 1)))
     return Case(tracks, np.empty((0, count), bool))

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cases
+import hard_cases
 import semidist as sd
 from clouds import clouds
 from semidist.analysis.choice import Choice
@@ -40,6 +41,11 @@ def sets():
         (lambda: cases.rigid_vortices(600, 0, radii=(0.2,)), 0.9),
         (lambda: cases.sheared_vortices(1500, 0), 0.6),
         (lambda: cases.mixing_halves(100, 0), 1.0),
+        pytest.param(
+            lambda: cases.rigid_vortices(800, 6), 0.95, id="a rigid vortex with two peaks"
+        ),
+        pytest.param(lambda: hard_cases.meandering_jet(800, 0), 0.75, id="long oval orbits"),
+        pytest.param(lambda: hard_cases.vortex_street(1500, 7), 0.85, id="a core of four"),
     ],
 )
 def test_the_true_sets_are_found_at_their_full_extent(make, least):
@@ -47,6 +53,12 @@ def test_the_true_sets_are_found_at_their_full_extent(make, least):
     sets = sd.coherent_sets(case.tracks)
     assert (sets.n_sets, sets.domain) == (len(case.truth), "closed")
     assert cases.score(sets.labels, case.truth) >= least
+
+
+def test_quiet_water_does_not_swamp_an_eddy():
+    case = hard_cases.ocean_eddies(2000, 3)
+    overlaps = cases.overlaps(sd.coherent_sets(case.tracks).labels, case.truth)
+    assert overlaps[:2].max(axis=1).min() > 0.6
 
 
 @pytest.mark.parametrize(("flow", "count"), [("rotating_gyre", 2), ("abc_flow", 6)])
@@ -62,6 +74,10 @@ def test_no_sets_is_an_answer(case):
     assert (sets.n_sets, sets.labels.max(), sets.nearest.max()) == (0, -1, -1)
     assert sets.affiliations().shape == (0, 600)
     assert "No coherent sets" in repr(sets)
+
+
+def test_a_clump_that_chance_keeps_together_is_no_set():
+    assert sd.coherent_sets(hard_cases.random_waves(1000, 5).tracks).n_sets == 0
 
 
 def test_the_result_holds_together(sets):

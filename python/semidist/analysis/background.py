@@ -20,6 +20,8 @@ _BIAS = 0.35
 # The net separation of a vortex's core is below 0.6, and that of a still region is 1. Over n
 # times, offsets that point anywhere leave about 1.5 / √n.
 _TURNING, _LEFT_OVER = 0.6, 1.5
+# One trajectory's net separation is noisier than a group's, so it must exceed the limit by this.
+_CLEARLY = 0.5
 # Two trajectories must be seen together this often for their turns to cancel.
 _FEWEST_FOR_TURNS = 10
 
@@ -42,6 +44,11 @@ class Background:
     separation: Floats
     limit: float
     steps: float
+
+    @property
+    def parting(self) -> Mask:
+        """Who is known not to turn. Quiet water is deep, and would swamp the peak of an eddy."""
+        return self.separation > self.limit + _CLEARLY
 
     def is_outlasted_by(self, group: Ints, is_turning: bool) -> bool:
         """Whether ``group`` keeps its neighbours better than the background, beyond chance.

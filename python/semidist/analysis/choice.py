@@ -8,6 +8,8 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 
+FEWEST_MEMBERS = 3
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -45,4 +47,4 @@ class Choice:
 
 def smallest_set(trajectories: int) -> int:
     """Never a pair; and in a large cloud more, as chance makes larger clumps there."""
-    return max(3, round(trajectories**0.5 / 4))
+    return max(FEWEST_MEMBERS, round(trajectories**0.5 / 4))

@@ -12,6 +12,8 @@ from .neighbours import Links, Neighbours, in_batches
 _STAYING = 0.75
 # One known to keep its distance needs fewer: on a sparse outer orbit, members are rarely near.
 _STAYING_IF_BOUND = 0.35
+# Two that ride the border between vortices may stay neighbours, but their distance varies more.
+_RIGID = 1.25
 
 
 def grow(labels: Ints, free: Mask, neighbours: Neighbours, bound: Mask | bool = False) -> Ints:
@@ -37,6 +39,25 @@ def without_leavers(labels: Ints, suspects: Mask, neighbours: Neighbours) -> Int
     needed = np.full(len(labels), _STAYING)
     labels[rows[_sets_stayed_with(labels, rows, needed, neighbours) != labels[rows]]] = -1
     return labels
+
+
+def inseparable(labels: Ints, neighbours: Neighbours) -> tuple[int, int] | None:
+    """Two sets, lower label first, of which two members stay neighbours at one distance.
+
+    In a rigid vortex neighbours never change, so a chance gap in the cloud splits its peak.
+    """
+    # The members of a small set need neighbours from outside it, however far away.
+    is_large = np.bincount(labels + 1)[labels + 1] >= 2 * neighbours.table.shape[2]
+    padded = np.append(np.where(is_large, labels, -1), -1).astype(np.int32)
+    found: list[tuple[int, int]] = []
+    for rows, links in neighbours.batches(np.flatnonzero(padded >= 0)):
+        row, link = np.nonzero(padded.take(links) > padded[rows, None])
+        pairs, counts = np.unique(rows[row] * len(labels) + links[row, link], return_counts=True)
+        ends = np.array(np.divmod(pairs[counts >= _STAYING * len(neighbours.times)], len(labels)))
+        gaps = neighbours.gaps(*(neighbours.points(end, neighbours.times) for end in ends))
+        rigid = np.fmax.reduce(gaps, axis=1) <= _RIGID * np.fmin.reduce(gaps, axis=1)
+        found += map(tuple, labels[ends[:, rigid]].T.tolist())
+    return min(found, default=None)
 
 
 def coherence(members: Mask, neighbours: Neighbours) -> float:

@@ -45,7 +45,7 @@ class Search:
             depth = self._depth(sources, report.part(attempt / 2, (attempt + 1) / 2))
             eligible = self.eligible & np.isfinite(depth)
             peaks = Peaks.of(
-                Landscape.of(depth, eligible, self.neighbours),
+                Landscape.of(depth, eligible & ~background.parting, self.neighbours),
                 background,
                 self.joinable,
                 self.joinable & ~sources,

@@ -23,6 +23,8 @@ _CORE_MARGIN = 1.2
 _MOAT = 4.0
 # The mean offset over the mean distance: 0.64 after half a turn, and below 0.22 from a whole on.
 _CANCELLED = 0.4
+# A clump that chance keeps together in a random flow stretches by more, and an oval core by 1.5.
+_MOST_STRETCH = 2.0
 # This many members fix a centre and a size well enough.
 _ENOUGH = 32
 
@@ -42,13 +44,13 @@ def stretch(group: Ints, neighbours: Neighbours) -> float:
 
 
 def turns(group: Ints, neighbours: Neighbours) -> bool:
-    """Whether most members go round the centre. In a sparse vortex, neighbours may not show it."""
+    """Whether it goes round its centre and keeps its size. Sparse neighbours may not show that."""
     points = _sample(group, neighbours)
     offsets = neighbours.tracks.geometry._offset(_centre(points, neighbours), points)
     # What wraps round a periodic axis has no centre.
     if (np.abs(offsets) > neighbours.tracks.geometry._periods(points.shape[2]) / 3).any():
         return False
-    return bool(_cancels(offsets).mean() > 0.5)
+    return bool(_cancels(offsets).mean() > 0.5) and stretch(group, neighbours) < _MOST_STRETCH
 
 
 def circling(rows: Ints, core: Ints, points: Floats, neighbours: Neighbours) -> Mask:

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .background import Background
-from .choice import Choice, smallest_set
-from .extent import grow, without_leavers
+from .choice import FEWEST_MEMBERS, Choice, smallest_set
+from .extent import grow, inseparable, without_leavers
 from .neighbours import Neighbours
 from .peaks import Landscape
 from .shape import circling, held, stretch, turns
@@ -96,7 +96,8 @@ class Peaks:
         standing = prominence / (base + prominence)
         scores = np.zeros(len(hills))
         for index, (members, core) in enumerate(zip(groups, cores, strict=True)):
-            founded = sure[core[0]] and len(members) >= smallest_set(len(free))
+            # Its outer orbits may yet make it large enough, so the full size is checked later.
+            founded = sure[core[0]] and len(members) >= FEWEST_MEMBERS
             if founded and background.is_outlasted_by(core, turns(core, neighbours)):
                 # Only in an open domain can a filament be drawn out and yet stay deep.
                 stretched = stretch(core, neighbours) if is_open else 1.0
@@ -113,12 +114,17 @@ class Peaks:
     def passing(self) -> Choice:
         """The candidates that reach the threshold, and are still sets without their filaments."""
         labels = self._extents(self._passing)
-        if not (dissolved := _too_small(labels, self._passing)):
+        peaks = list(self.candidates)
+        if dissolved := _too_small(labels, self._passing):
+            for label in dissolved:
+                peaks[label] = replace(peaks[label], score=0.0)
+        elif pair := inseparable(labels, self.neighbours):
+            better, worse = pair
+            members = np.concatenate([peaks[better].members, peaks.pop(worse).members])
+            peaks[better] = replace(peaks[better], members=members)
+        else:
             return self._choice(labels, self._passing)
-        rescored = [
-            replace(p, score=0.0) if i in dissolved else p for i, p in enumerate(self.candidates)
-        ]
-        return replace(self, candidates=sorted(rescored, key=lambda peak: -peak.score)).passing()
+        return replace(self, candidates=sorted(peaks, key=lambda peak: -peak.score)).passing()
 
     def best(self, count: int) -> Choice:
         """The best ``count`` candidates whatever their scores, or all that there are."""
