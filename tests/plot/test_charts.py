@@ -47,6 +47,12 @@ def test_an_empty_chart_says_why(result, draw):
     assert ax.texts[0].get_text() == "no cornerstones"
 
 
+@pytest.mark.parametrize("count", [0, 3])
+def test_a_chart_of_zero_scores_says_so(result, count):
+    ax = plot.scores(result_with(result.trajectories, np.full(90, -1), scores=np.zeros(count)))
+    assert ax.texts[0].get_text() == "no candidate scores above 0"
+
+
 def test_sorted_distances_give_the_slope_and_count_the_infinite():
     ax = plot.sorted_distances(np.r_[np.inf, np.sqrt(np.arange(100))[::-1]])
     assert legend(ax) == ["source 0: slope 0.50, 1 infinite"]

@@ -96,8 +96,8 @@ def scores(result: CoherentSets, *, ax: Axes | None = None) -> Axes:
     ax = chart_axes(ax)
     ax.set(xlabel="candidate", ylabel="score")
     ax.set_title(counted(result.n_sets, "set"), fontsize="medium")
-    if not len(heights):
-        return say_instead(ax, "no candidates")
+    if not heights.any():
+        return say_instead(ax, "no candidate scores above 0")
     _draw_bars(ax, heights, result.n_sets)
     ax.axhline(result.threshold, color=INK, linestyle="--", linewidth=1, label="threshold")
     add_legend(ax, ax.get_legend_handles_labels()[0])
