@@ -138,32 +138,28 @@ def rows() -> list[Row]:
 
 
 def _rows_without_targets() -> list[Row]:
-    with_sets = [
-        ("Stirred vortex", hard_cases.stirred_vortex, 1000),
-        ("Swaying cells", hard_cases.swaying_cells, 1000),
-        ("Diffusive cells", hard_cases.diffusive_cells, 1000),
-        ("Meandering jet", hard_cases.meandering_jet, 1000),
-        ("Vortex street", hard_cases.vortex_street, 1500),
-        ("Rossby wave", hard_cases.rossby_wave, 2000),
-        ("Three ocean eddies", hard_cases.ocean_eddies, 2000),
-        ("Hill's vortex", hard_cases.hills_vortex, 2000),
-        ("Unseen: standard map", unseen_cases.standard_map, 1000),
-        ("Unseen: four point vortices", unseen_cases.four_vortices, 1000),
-        ("Unseen: Duffing oscillator", unseen_cases.duffing, 1000),
-        ("Unseen: dipole", unseen_cases.dipole, 2000),
+    flows = [
+        ("Stirred vortex", hard_cases.stirred_vortex, 1000, "score"),
+        ("Swaying cells", hard_cases.swaying_cells, 1000, "score"),
+        ("Diffusive cells", hard_cases.diffusive_cells, 1000, "score"),
+        ("Meandering jet", hard_cases.meandering_jet, 1000, "score"),
+        ("Vortex street", hard_cases.vortex_street, 1500, "score"),
+        ("Rossby wave", hard_cases.rossby_wave, 2000, "score"),
+        ("Three ocean eddies", hard_cases.ocean_eddies, 2000, "score"),
+        ("Hill's vortex", hard_cases.hills_vortex, 2000, "score"),
+        ("Plain shear", hard_cases.plain_shear, 1000, "right count"),
+        ("Random waves", hard_cases.random_waves, 1000, "right count"),
+        ("Unseen: standard map", unseen_cases.standard_map, 1000, "score"),
+        ("Unseen: four point vortices", unseen_cases.four_vortices, 1000, "score"),
+        ("Unseen: Duffing oscillator", unseen_cases.duffing, 1000, "score"),
+        ("Unseen: dipole", unseen_cases.dipole, 2000, "score"),
+        ("Unseen: Lorenz attractor", unseen_cases.lorenz, 1000, "right count"),
+        ("Unseen: lone drifters", unseen_cases.lone_drifters, 1000, "right count"),
     ]
-    without = [
-        ("Plain shear", hard_cases.plain_shear, 1000),
-        ("Random waves", hard_cases.random_waves, 1000),
-        ("Unseen: Lorenz attractor", unseen_cases.lorenz, 1000),
-        ("Unseen: lone drifters", unseen_cases.lone_drifters, 1000),
-    ]
-    found = [
+    return [
         Row(f"{name}, {size:,}", partial(flow, size), {measure: None})
-        for flows, measure in ((with_sets, "score"), (without, "right count"))
-        for name, flow, size in flows
+        for name, flow, size, measure in flows
     ]
-    return sorted(found, key=lambda row: row.name.startswith("Unseen"))
 
 
 def rival_means(name: str, clouds: list[Case], measures: list[Measure]) -> list[float] | None:

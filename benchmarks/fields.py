@@ -23,6 +23,11 @@ def curl(stream: Field) -> Field:
     return velocity
 
 
+def swirl(spin: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The summed velocity of vortices, from angular speeds and offsets as ``[vortex, point]``."""
+    return np.column_stack([-(spin * y).sum(axis=0), (spin * x).sum(axis=0)])
+
+
 def diffused(
     velocity: Field,
     start: np.ndarray,

@@ -6,7 +6,7 @@ import numpy as np
 
 import semidist as sd
 from cases import Case
-from fields import TURN, curl, diffused
+from fields import TURN, curl, diffused, swirl
 
 
 def stirred_vortex(count: int, seed: int, stir: float = 0.02) -> Case:
@@ -159,7 +159,7 @@ def vortex_street(count: int, seed: int) -> Case:
     def velocity(time: float, points: np.ndarray) -> np.ndarray:
         x, y = np.moveaxis(offsets(time, points), -1, 0)
         spin = 2.4 * (-1) ** np.arange(6)[:, None] * np.exp(-x * x - y * y)
-        return np.column_stack([0.5 + (spin * y).sum(axis=0), -(spin * x).sum(axis=0)])
+        return np.array([0.5, 0.0]) - swirl(spin, x, y)
 
     start = np.random.default_rng(seed).uniform((0, -3), (12, 3), (count, 2))
     times = np.linspace(0, 40, 101)
@@ -184,7 +184,7 @@ def ocean_eddies(count: int, seed: int) -> Case:
         x, y = np.moveaxis(offsets(day, points), -1, 0)
         spin = spins * np.exp(-(x * x + y * y) / radii**2)
         current = 4 * np.sin(points[:, ::-1] / 120 + day / 15)
-        return current + np.column_stack([-(spin * y).sum(axis=0), (spin * x).sum(axis=0)])
+        return current + swirl(spin, x, y)
 
     daily = diffused(velocity, rng.uniform(-350, 350, (count, 2)), 0.05, 1800, 1.73, rng)[:, ::20]
     gaps = [np.linalg.norm(offsets(day, daily[:, day]), axis=2) for day in range(91)]

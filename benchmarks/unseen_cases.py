@@ -9,7 +9,7 @@ import numpy as np
 
 import semidist as sd
 from cases import Case
-from fields import TURN, diffused
+from fields import TURN, diffused, swirl
 
 
 def standard_map(count: int, seed: int) -> Case:
@@ -31,7 +31,7 @@ def four_vortices(count: int, seed: int) -> Case:
     def velocity(time: float, points: np.ndarray) -> np.ndarray:
         x, y = np.moveaxis(points - points[:4, None], -1, 0)
         spin = 0.2 / (x * x + y * y + 0.05)
-        return np.column_stack([-(spin * y).sum(axis=0), (spin * x).sum(axis=0)])
+        return swirl(spin, x, y)
 
     centres = [(1.1, 0.2), (-0.2, 0.9), (-1.2, -0.1), (0.3, -0.8)]
     start = np.concatenate([centres, rng.uniform(-2, 2, (count, 2))])
@@ -64,7 +64,7 @@ def dipole(count: int, seed: int) -> Case:
     def velocity(time: float, points: np.ndarray) -> np.ndarray:
         x, y = np.moveaxis(offsets(time, points), -1, 0)
         spin = np.array([[0.38], [-0.38]]) / (x * x + y * y + 0.15)
-        return np.column_stack([-(spin * y).sum(axis=0), (spin * x).sum(axis=0)])
+        return swirl(spin, x, y)
 
     start = rng.uniform((-3, -3), (9, 3), (count, 2))
     positions = diffused(velocity, start, 0.02, 2000, 1e-5, rng)[:, ::20]
