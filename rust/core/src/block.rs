@@ -17,16 +17,18 @@ pub const UNREACHED: Costs = [Oct::INFINITE; OCTS];
 /// The costs of the eight points of a leaf, or the floors of the eight children of a node.
 pub type Family = [Costs; LANES];
 
-/// Lowers `best` to the cost of coming from any of eight points.
+/// The lesser of `best` and the cost of coming from any of eight points.
 #[inline(always)]
-pub fn take_cheapest<S: Instructions>(simd: S, best: &mut Costs, points: &Family, hops: &Oct) {
-    for (part, best) in best.iter_mut().enumerate() {
-        let mut least = simd.load(best);
-        for point in 0..LANES {
-            least = least.min(simd.load(&points[point][part]) + simd.splat(hops.0[point]));
+pub fn cheapest<S: Instructions>(simd: S, best: &Costs, points: &Family, hops: &Oct) -> Costs {
+    let mut best = *best;
+    // Point by point, so that no minimum waits for the one before it.
+    for point in 0..LANES {
+        let hop = simd.splat(hops.0[point]);
+        for part in 0..OCTS {
+            best[part] = simd.load(&best[part]).min(simd.load(&points[point][part]) + hop).oct;
         }
-        *best = least.oct;
     }
+    best
 }
 
 /// The least of eight, for each source.

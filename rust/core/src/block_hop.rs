@@ -5,7 +5,7 @@
 //! those of [`crate::hop`], but they serve one leaf of targets at a time.
 
 use crate::block::{
-    BLOCK, Costs, Family, UNREACHED, ceiling_of, floor_of, slack, take_cheapest, undercuts,
+    BLOCK, Costs, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, undercuts,
 };
 use crate::kernel::Kernel;
 use crate::memory::{resize, resize_in_steps};
@@ -149,9 +149,7 @@ impl Targets<'_> {
             self.hops[target] = self.price(metric, leaf, leaf, target);
         }
         for (member, hops) in members.into_iter().zip(&*self.hops) {
-            let best = &mut self.state[member as usize];
-            *best = *caps;
-            take_cheapest(metric.simd(), best, &self.costs[leaf], hops);
+            self.state[member as usize] = cheapest(metric.simd(), caps, &self.costs[leaf], hops);
         }
         self.opened += LANES;
         if let Some(lead) = self.lead {
@@ -262,7 +260,7 @@ impl Targets<'_> {
             let members = &self.tree.members[leaf];
             for (pair, hops) in pairs.iter().zip(&*self.hops) {
                 let best = &mut self.state[members[pair % LANES] as usize];
-                take_cheapest(metric.simd(), best, &self.costs[pair / LANES], hops);
+                *best = cheapest(metric.simd(), best, &self.costs[pair / LANES], hops);
             }
             self.opened += pairs.len();
             return;
@@ -282,7 +280,7 @@ impl Targets<'_> {
     fn open<M: Metric>(&mut self, metric: M, other: usize, leaf: usize, target: usize) {
         let hops = self.price(metric, other, leaf, target);
         let best = &mut self.state[self.tree.members[leaf][target] as usize];
-        take_cheapest(metric.simd(), best, &self.costs[other], &hops);
+        *best = cheapest(metric.simd(), best, &self.costs[other], &hops);
         self.opened += 1;
     }
 
