@@ -1,6 +1,4 @@
 //! The costs of one point for a whole block of sources.
-//!
-//! They fill half of AVX2's registers, so each function goes through them a vector at a time.
 
 #![allow(clippy::needless_range_loop, reason = "loops over fixed ranges are unrolled")]
 
@@ -16,6 +14,14 @@ pub type Costs = [Oct; OCTS];
 pub const UNREACHED: Costs = [Oct::INFINITE; OCTS];
 /// The costs of the eight points of a leaf, or the floors of the eight children of a node.
 pub type Family = [Costs; LANES];
+
+/// Lowers `best` to the cost of coming from one point.
+#[inline(always)]
+pub fn take_offer<S: Instructions>(simd: S, best: &mut Costs, point: &Costs, hop: f64) {
+    for (best, cost) in best.iter_mut().zip(point) {
+        *best = simd.load(best).min(simd.load(cost) + simd.splat(hop)).oct;
+    }
+}
 
 /// The lesser of `best` and the cost of coming from any of eight points.
 #[inline(always)]

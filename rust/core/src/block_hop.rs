@@ -5,7 +5,7 @@
 //! those of [`crate::hop`], but they serve one leaf of targets at a time.
 
 use crate::block::{
-    BLOCK, Costs, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, undercuts,
+    BLOCK, Costs, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, take_offer, undercuts,
 };
 use crate::kernel::Kernel;
 use crate::memory::{resize, resize_in_steps};
@@ -14,7 +14,7 @@ use crate::tree::{BRANCHES, LEAVES, Tree};
 use crate::vector::{Instructions, LANES, Oct, Shortlist, entry};
 use crate::{Control, Result};
 
-/// Hops count as long if the targets of a leaf open more leaves than this, besides their own.
+/// Hops count as long if the targets of a leaf have more pairs than this.
 const LONG_HOPS: usize = 64;
 
 pub struct BlockHop<'a> {
@@ -26,7 +26,7 @@ pub struct BlockHop<'a> {
     pub state: &'a mut [Costs],
     /// Whether only costs that fell in the previous hop, on the same tree, can improve anything.
     pub only_news: bool,
-    /// The hop stops unfinished once its targets have opened more leaves than this.
+    /// The hop stops unfinished once its targets have taken more offers than this.
     pub allowance: usize,
     pub scratch: &'a mut Scratch,
     pub control: &'a Control,
@@ -38,14 +38,14 @@ pub struct Scratch {
     costs: Vec<Family>,
     /// `[level][parent]`
     floors: Vec<Vec<Family>>,
-    /// Bounds on the cost of hops: by branch to its leaves, and then by leaf to eight targets.
+    /// By leaf, bounds on the cost of its hops to eight targets.
     reach: Vec<Oct>,
     branches: [Shortlist; 2],
     lists: [Shortlist; 2],
 }
 
 impl Kernel for BlockHop<'_> {
-    /// How many leaves the targets opened.
+    /// How many offers the targets took, each from one point.
     type Output = Result<usize>;
 
     #[inline(always)]
@@ -53,11 +53,11 @@ impl Kernel for BlockHop<'_> {
         self.gather(metric.simd())?;
         let caps = self.caps(metric.simd());
         let Self { tree, weight, state, allowance, control, .. } = self;
-        let Scratch { costs, floors, reach, branches, lists: [wide, narrow] } = self.scratch;
+        let Scratch { costs, floors, reach, branches, lists: [pairs, spare] } = self.scratch;
         resize(reach, tree.leaves(), Oct::INFINITE)?;
         let hops = &mut [Oct::ZERO; LONG_HOPS];
         let mut targets =
-            Targets { tree, weight, costs, floors, state, reach, hops, lead: None, opened: 0 };
+            Targets { tree, weight, costs, floors, state, reach, hops, lead: None, offers: 0 };
         let mut ceilings = [UNREACHED; LANES];
         for branch in 0..tree.branches() {
             control.check()?;
@@ -69,16 +69,20 @@ impl Kernel for BlockHop<'_> {
             targets.find_branches(metric, branch, &ceilings, branches);
             for leaf in leaves {
                 let ceiling = &ceilings[leaf % LANES];
-                targets.find_leaves(metric, leaf, ceiling, &branches[0], wide, narrow);
-                targets.find_pairs(metric, leaf, ceiling, narrow, wide);
-                targets.serve(metric, leaf, narrow);
+                targets.find_leaves(metric, leaf, ceiling, &branches[0], spare);
+                targets.find_pairs(metric, leaf, ceiling, spare, pairs);
+                if pairs.len() <= LONG_HOPS {
+                    targets.serve_by_points(metric, leaf, pairs, spare);
+                } else {
+                    targets.serve_by_leaves(metric, leaf, pairs, spare);
+                }
             }
-            if targets.opened > allowance {
+            if targets.offers > allowance {
                 break;
             }
         }
-        control.count_candidates(targets.opened * LANES * BLOCK);
-        Ok(targets.opened)
+        control.count_candidates(targets.offers * BLOCK);
+        Ok(targets.offers)
     }
 }
 
@@ -137,7 +141,7 @@ struct Targets<'a> {
     hops: &'a mut [Oct; LONG_HOPS],
     /// Where hops are long, the leaf that last improved a target.
     lead: Option<usize>,
-    opened: usize,
+    offers: usize,
 }
 
 impl Targets<'_> {
@@ -151,7 +155,7 @@ impl Targets<'_> {
         for (member, hops) in members.into_iter().zip(&*self.hops) {
             self.state[member as usize] = cheapest(metric.simd(), caps, &self.costs[leaf], hops);
         }
-        self.opened += LANES;
+        self.offers += LANES * LANES;
         if let Some(lead) = self.lead {
             for target in 0..LANES {
                 self.open(metric, lead, leaf, target);
@@ -190,86 +194,100 @@ impl Targets<'_> {
         );
     }
 
-    /// Lists in `found` the leaves that may serve `leaf`: by their branch's floor, then their own.
+    /// Lists the other leaves that may serve `leaf`, by their branch's floor and its ceiling.
     #[inline(always)]
     fn find_leaves<M: Metric>(
-        &mut self,
+        &self,
         metric: M,
         leaf: usize,
         ceiling: &Costs,
         branches: &Shortlist,
-        spare: &mut Shortlist,
-        found: &mut Shortlist,
+        leaves: &mut Shortlist,
     ) {
         let (simd, own_boxes) = (metric.simd(), self.tree.boxes(metric, LEAVES, leaf / LANES));
-        let branch_floors = self.floors[BRANCHES].as_flattened();
-        spare.clear_for(branches.len() * LANES);
+        let floors = self.floors[BRANCHES].as_flattened();
+        leaves.clear_for(branches.len() * LANES);
         for other in branches.iter() {
             let boxes = self.tree.boxes(metric, LEAVES, other);
             let hops = simd.splat(self.weight) * metric.bounds(own_boxes, leaf, boxes);
             let own = u8::from(other == leaf / LANES) << (leaf % LANES);
-            let near = hops.below(slack(simd, &branch_floors[other], ceiling));
-            spare.push_children(other, near & !own);
-            self.reach[other] = hops.oct;
-        }
-        let floors = self.floors[LEAVES].as_flattened();
-        found.clear_for(spare.len());
-        for other in spare.iter() {
-            found
-                .push_if(other, undercuts(simd, &floors[other], entry(self.reach, other), ceiling));
+            leaves.push_children(other, hops.below(slack(simd, &floors[other], ceiling)) & !own);
         }
     }
 
-    /// Puts in the place of each leaf in `found` its *pairs*, that leaf times eight plus a target
-    /// that it may serve: by the ceiling, and then by the target's own costs.
+    /// Lists *pairs*: one of `leaves` times eight, plus a target that it may serve, by its own floor
+    /// and the ceiling.
     #[inline(always)]
     fn find_pairs<M: Metric>(
         &mut self,
         metric: M,
         leaf: usize,
         ceiling: &Costs,
-        found: &mut Shortlist,
-        spare: &mut Shortlist,
+        leaves: &Shortlist,
+        pairs: &mut Shortlist,
     ) {
         let (simd, floors) = (metric.simd(), self.floors[LEAVES].as_flattened());
-        let (points, members) = (self.tree.points(metric, leaf), &self.tree.members[leaf]);
-        spare.clear_for(found.len() * LANES);
-        for other in found.iter() {
+        let targets = Boxes::of_points(self.tree.points(metric, leaf));
+        pairs.clear_for(leaves.len() * LANES);
+        for other in leaves.iter() {
             let boxes = self.tree.boxes(metric, LEAVES, other / LANES);
-            let ways = metric.bounds(boxes, other, Boxes::of_points(points));
-            let hops = simd.splat(self.weight) * ways;
-            spare.push_children(other, hops.below(slack(simd, &floors[other], ceiling)));
+            let hops = simd.splat(self.weight) * metric.bounds(boxes, other, targets);
             self.reach[other] = hops.oct;
-        }
-        found.clear_for(spare.len());
-        for pair in spare.iter() {
-            let (best, hop) =
-                (&self.state[members[pair % LANES] as usize], entry(self.reach, pair));
-            found.push_if(pair, undercuts(simd, &floors[pair / LANES], hop, best));
+            pairs.push_children(other, hops.below(slack(simd, &floors[other], ceiling)));
         }
     }
 
+    /// Where hops are short, about one point of each pair's leaf is near enough to its target.
     #[inline(always)]
-    fn serve<M: Metric>(&mut self, metric: M, leaf: usize, pairs: &Shortlist) {
-        if pairs.len() <= LONG_HOPS {
-            self.lead = None;
-            // All hops are priced first, so that no offer waits for its distances.
-            for (slot, pair) in pairs.iter().enumerate() {
-                self.hops[slot] = self.price(metric, pair / LANES, leaf, pair % LANES);
-            }
-            let members = &self.tree.members[leaf];
-            for (pair, hops) in pairs.iter().zip(&*self.hops) {
-                let best = &mut self.state[members[pair % LANES] as usize];
-                *best = cheapest(metric.simd(), best, &self.costs[pair / LANES], hops);
-            }
-            self.opened += pairs.len();
-            return;
+    fn serve_by_points<M: Metric>(
+        &mut self,
+        metric: M,
+        leaf: usize,
+        pairs: &Shortlist,
+        offers: &mut Shortlist,
+    ) {
+        let (simd, floors) = (metric.simd(), self.floors[LEAVES].as_flattened());
+        let members = &self.tree.members[leaf];
+        let mut ends = [(0, 0); LONG_HOPS];
+        offers.clear_for(pairs.len() * LANES);
+        for (slot, pair) in pairs.iter().enumerate() {
+            let (other, member) = (pair / LANES, members[pair % LANES]);
+            let hops = self.price(metric, other, leaf, pair % LANES);
+            let slack = slack(simd, &floors[other], &self.state[member as usize]);
+            offers.push_children(slot, simd.load(&hops).below(slack));
+            (self.hops[slot], ends[slot]) = (hops, (other as u32, member));
         }
+        for offer in offers.iter() {
+            let (other, member) = ends[offer / LANES];
+            let point = &self.costs[other as usize][offer % LANES];
+            take_offer(simd, &mut self.state[member as usize], point, entry(self.hops, offer));
+        }
+        self.offers += offers.len();
+        self.lead = None;
+    }
+
+    /// Where hops are long, the points of a leaf are about equally far, and all make their offers.
+    #[inline(always)]
+    fn serve_by_leaves<M: Metric>(
+        &mut self,
+        metric: M,
+        leaf: usize,
+        pairs: &Shortlist,
+        useful: &mut Shortlist,
+    ) {
+        let (simd, floors) = (metric.simd(), self.floors[LEAVES].as_flattened());
+        let members = self.tree.members[leaf];
+        useful.clear_for(pairs.len());
         for pair in pairs.iter() {
-            let member = self.tree.members[leaf][pair % LANES] as usize;
+            let (best, hop) =
+                (&self.state[members[pair % LANES] as usize], entry(self.reach, pair));
+            useful.push_if(pair, undercuts(simd, &floors[pair / LANES], hop, best));
+        }
+        for pair in useful.iter() {
+            let member = members[pair % LANES] as usize;
             let before = self.state[member];
             self.open(metric, pair / LANES, leaf, pair % LANES);
-            if undercuts(metric.simd(), &self.state[member], 0.0, &before) {
+            if undercuts(simd, &self.state[member], 0.0, &before) {
                 self.lead = Some(pair / LANES);
             }
         }
@@ -281,7 +299,7 @@ impl Targets<'_> {
         let hops = self.price(metric, other, leaf, target);
         let best = &mut self.state[self.tree.members[leaf][target] as usize];
         *best = cheapest(metric.simd(), best, &self.costs[other], &hops);
-        self.opened += 1;
+        self.offers += LANES;
     }
 
     /// The hops from the points of `other` to one target of `leaf`.

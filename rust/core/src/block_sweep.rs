@@ -9,9 +9,9 @@ use crate::vector::{LANES, entry};
 use crate::{Control, Error, Graph, Result, Tree};
 
 /// A block opens every leaf that any of its sources needs. Where hops are long and the sources lie
-/// apart, each needs other leaves. At about this many for each source, target and hop, sweeping
-/// the sources one by one is as quick.
-const AFFORDABLE_LEAVES: usize = 2;
+/// apart, each needs other leaves. At about this many offers for each source, target and hop,
+/// sweeping the sources one by one is as quick.
+const AFFORDABLE_OFFERS: usize = 16;
 /// The first hops are the longest, so a block may spend ahead on one in this many of all hops.
 const SPENT_AHEAD: usize = 8;
 
@@ -22,7 +22,7 @@ pub struct BlockSweep<'a> {
     /// By trajectory.
     state: Vec<Costs>,
     scratch: Scratch,
-    /// How many more leaves it may open before it gives up.
+    /// How many more offers it may take before it gives up.
     allowance: usize,
 }
 
@@ -50,7 +50,7 @@ impl<'a> BlockSweep<'a> {
         }
         let hops: usize = graph.stages.iter().map(|stage| 2 * stage.tree.leaves() * LANES).sum();
         let (sources, scratch) = (sources.len(), Scratch::default());
-        let allowance = hops / SPENT_AHEAD * AFFORDABLE_LEAVES * sources;
+        let allowance = hops / SPENT_AHEAD * AFFORDABLE_OFFERS * sources;
         Ok(Self { graph, control, sources, state, scratch, allowance })
     }
 
@@ -66,7 +66,7 @@ impl Capped for BlockSweep<'_> {
         let Self { graph, control, sources, state, scratch, .. } = self;
         let second = hops.second.map(|weight| (weight, hops.second_needs_news()));
         for (weight, only_news) in [(hops.first, false)].into_iter().chain(second) {
-            let allowance = self.allowance + tree.leaves() * LANES * AFFORDABLE_LEAVES * *sources;
+            let allowance = self.allowance + tree.leaves() * LANES * AFFORDABLE_OFFERS * *sources;
             let hop = BlockHop { tree, weight, cap, state, only_news, allowance, scratch, control };
             self.allowance = allowance.checked_sub(graph.run(hop)?).ok_or(Stop::Scattered)?;
         }
