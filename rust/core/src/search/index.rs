@@ -67,8 +67,7 @@ impl Index {
         let mut found: Vec<Track> =
             marks().flat_map(|mark| mark.ball(tracks, centres[mark.time], radius)).collect();
         found.sort_unstable();
-        let sightings =
-            |track: Track| marks().filter(|mark| tracks.is_seen(track, mark.time)).count();
+        let sightings = |track: Track| marks().filter(|mark| mark.sees(tracks, track)).count();
         let mostly = |hits: &&[Track]| {
             2 * hits.len() >= self.marks.len() || 2 * hits.len() >= sightings(hits[0])
         };
@@ -85,6 +84,11 @@ impl Mark {
             links[track as usize] = near;
         }
         Ok(Self { time, tree, links })
+    }
+
+    fn sees(&self, tracks: &Tracks, track: Track) -> bool {
+        // To look at the position is a miss of the cache.
+        self.tree.seen == tracks.len() || tracks.is_seen(track, self.time)
     }
 
     /// The tracks within `radius` of `centre`.

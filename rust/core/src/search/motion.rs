@@ -17,6 +17,8 @@ use crate::neighbours::{NOBODY, Neighbours, neighbours};
 
 /// Steps are worked on side by side until they hold this many points.
 const POINTS_AT_ONCE: usize = 1 << 19;
+/// A run of this many points holds most of its own neighbours, and stays in the cache.
+const FITTED_TOGETHER: usize = 1024;
 /// Keeps the fit steady where the neighbours lie nearly on a line.
 const RIDGE: f64 = 0.01;
 
@@ -63,9 +65,13 @@ fn rotations(
     let mut rotations = repeated(Vec3::NAN, count)?;
     let near = neighbours(tracks.backend, &tracks.cloud.space, &tree, tracks.control)?;
     let mut by_point = repeated(Vec3::NAN, near.len())?;
-    let points = by_point.par_iter_mut().zip(tree.order()).zip(&near).with_min_len(1024);
-    points.try_for_each(|((rotation, &track), near)| {
-        *rotation = Fit::new(tracks.cloud, before, after, track, near).rotation();
+    let runs = tree.order().par_chunks(FITTED_TOGETHER).zip(near.par_chunks(FITTED_TOGETHER));
+    by_point.par_chunks_mut(FITTED_TOGETHER).zip(runs).try_for_each(|(out, (run, near))| {
+        before.fetch(run);
+        after.fetch(run);
+        for ((rotation, &track), near) in out.iter_mut().zip(run).zip(near) {
+            *rotation = Fit::new(tracks.cloud, before, after, track, near).rotation();
+        }
         tracks.control.check()
     })?;
     for (&track, rotation) in tree.order().iter().zip(by_point) {

@@ -4,6 +4,7 @@
 //! a fair sample of it, and ties are settled by the lower track.
 
 use std::cmp::Ordering;
+use std::hint::black_box;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -153,6 +154,11 @@ impl Snapshot {
     #[inline(always)]
     pub fn is_seen(&self, track: Track) -> bool {
         !self.values[track as usize * self.axes].is_nan()
+    }
+
+    /// Brings points into the cache. A loop that does nothing else has many misses under way at once.
+    pub fn fetch(&self, tracks: &[Track]) {
+        black_box(tracks.iter().filter(|&&track| self.is_seen(track)).count());
     }
 }
 
