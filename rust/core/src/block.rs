@@ -11,7 +11,9 @@ pub const BLOCK: usize = OCTS * LANES;
 
 /// One cost for each source of a block.
 pub type Costs = [Oct; OCTS];
-pub const UNREACHED: Costs = [Oct::INFINITE; OCTS];
+/// Stands for infinity, so that no difference of two costs is NaN.
+pub const FAR: f64 = f64::MAX;
+pub const UNREACHED: Costs = [Oct([FAR; LANES]); OCTS];
 /// The costs of the eight points of a leaf, or the floors of the eight children of a node.
 pub type Family = [Costs; LANES];
 
@@ -70,8 +72,7 @@ pub fn ceiling_of<S: Instructions>(simd: S, family: [&Costs; LANES]) -> Costs {
 pub fn slack<S: Instructions>(simd: S, floor: &Costs, ceiling: &Costs) -> Vector<S> {
     let mut slack = simd.splat(0.0);
     for (floor, ceiling) in floor.iter().zip(ceiling) {
-        // Infinity less infinity would be NaN.
-        slack = slack.max(simd.load(ceiling).min(simd.splat(f64::MAX)) - simd.load(floor));
+        slack = slack.max(simd.load(ceiling) - simd.load(floor));
     }
     // The difference may have been rounded down, by less than this.
     simd.splat(slack.greatest() * (1.0 + 2.0 * f64::EPSILON))

@@ -5,7 +5,8 @@
 //! those of [`crate::hop`], but they serve one leaf of targets at a time.
 
 use crate::block::{
-    BLOCK, Costs, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, take_offer, undercuts,
+    BLOCK, Costs, FAR, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, take_offer,
+    undercuts,
 };
 use crate::kernel::Kernel;
 use crate::memory::{resize, resize_in_steps};
@@ -124,8 +125,8 @@ impl BlockHop<'_> {
     #[inline(always)]
     fn caps<S: Instructions>(&self, simd: S) -> Costs {
         let mut caps = floor_of(simd, &self.scratch.floors[self.tree.height() - 1][0]);
-        for cap in caps.iter_mut().flat_map(|oct| &mut oct.0).filter(|least| least.is_finite()) {
-            *cap = self.cap;
+        for cap in caps.iter_mut().flat_map(|oct| &mut oct.0).filter(|least| **least < FAR) {
+            *cap = self.cap.min(FAR);
         }
         caps
     }

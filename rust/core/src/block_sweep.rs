@@ -1,6 +1,6 @@
 //! A block of sources through every hop, on one thread.
 
-use crate::block::{BLOCK, Costs, UNREACHED};
+use crate::block::{BLOCK, Costs, FAR, UNREACHED};
 use crate::block_hop::{BlockHop, Scratch};
 use crate::cap::Capped;
 use crate::graph::Hops;
@@ -55,7 +55,8 @@ impl<'a> BlockSweep<'a> {
     }
 
     pub fn costs(&self, lane: usize) -> impl Iterator<Item = f64> {
-        self.state.iter().map(move |costs| entry(costs, lane))
+        let costs = self.state.iter().map(move |costs| entry(costs, lane));
+        costs.map(|cost| if cost < FAR { cost } else { f64::INFINITY })
     }
 }
 
@@ -79,6 +80,6 @@ impl Capped for BlockSweep<'_> {
 
     fn highest(&self, trajectory: usize) -> f64 {
         let costs = self.state[trajectory].iter().flat_map(|oct| oct.0);
-        costs.filter(|cost| cost.is_finite()).fold(0.0, f64::max)
+        costs.filter(|&cost| cost < FAR).fold(0.0, f64::max)
     }
 }
