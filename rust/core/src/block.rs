@@ -25,18 +25,30 @@ pub fn take_offer<S: Instructions>(simd: S, best: &mut Costs, point: &Costs, hop
     }
 }
 
-/// The lesser of `best` and the cost of coming from any of eight points.
+/// The lesser of `best` and the cost of coming from any of eight points whose bit is in `chosen`.
 #[inline(always)]
-pub fn cheapest<S: Instructions>(simd: S, best: &Costs, points: &Family, hops: &Oct) -> Costs {
-    let mut best = *best;
-    // Point by point, so that no minimum waits for the one before it.
-    for point in 0..LANES {
-        let hop = simd.splat(hops.0[point]);
-        for part in 0..OCTS {
-            best[part] = simd.load(&best[part]).min(simd.load(&points[point][part]) + hop).oct;
-        }
+pub fn cheapest<S: Instructions>(
+    simd: S,
+    mut best: Costs,
+    points: &Family,
+    mut chosen: u8,
+    hops: &Oct,
+) -> Costs {
+    while chosen != 0 {
+        let point = chosen.trailing_zeros() as usize;
+        take_offer(simd, &mut best, &points[point], hops.0[point]);
+        chosen &= chosen - 1;
     }
     best
+}
+
+#[inline(always)]
+pub fn lesser<S: Instructions>(simd: S, one: &Costs, other: &Costs) -> Costs {
+    let mut least = *one;
+    for (least, other) in least.iter_mut().zip(other) {
+        *least = simd.load(least).min(simd.load(other)).oct;
+    }
+    least
 }
 
 /// The least of eight, for each source.

@@ -5,8 +5,8 @@
 //! those of [`crate::hop`], but they serve one leaf of targets at a time.
 
 use crate::block::{
-    BLOCK, Costs, FAR, Family, UNREACHED, ceiling_of, cheapest, floor_of, slack, take_offer,
-    undercuts,
+    BLOCK, Costs, FAR, Family, UNREACHED, ceiling_of, cheapest, floor_of, lesser, slack,
+    take_offer, undercuts,
 };
 use crate::kernel::Kernel;
 use crate::memory::{resize, resize_in_steps};
@@ -37,6 +37,8 @@ pub struct BlockHop<'a> {
 pub struct Scratch {
     /// The costs before the hop, by leaf.
     costs: Vec<Family>,
+    /// By leaf, a bit for each point that may improve another.
+    offering: Vec<u8>,
     /// `[level][parent]`
     floors: Vec<Vec<Family>>,
     /// By leaf, bounds on the cost of its hops to eight targets.
@@ -54,11 +56,22 @@ impl Kernel for BlockHop<'_> {
         self.gather(metric.simd())?;
         let caps = self.caps(metric.simd());
         let Self { tree, weight, state, allowance, control, .. } = self;
-        let Scratch { costs, floors, reach, branches, lists: [pairs, spare] } = self.scratch;
+        let Scratch { costs, offering, floors, reach, branches, lists: [pairs, spare] } =
+            self.scratch;
         resize(reach, tree.leaves(), Oct::INFINITE)?;
         let hops = &mut [Oct::ZERO; LONG_HOPS];
-        let mut targets =
-            Targets { tree, weight, costs, floors, state, reach, hops, lead: None, offers: 0 };
+        let mut targets = Targets {
+            tree,
+            weight,
+            costs,
+            offering,
+            floors,
+            state,
+            reach,
+            hops,
+            lead: None,
+            offers: 0,
+        };
         let mut ceilings = [UNREACHED; LANES];
         for branch in 0..tree.branches() {
             control.check()?;
@@ -91,7 +104,8 @@ impl BlockHop<'_> {
     /// Copies the state into the order of the tree, and sets the floors.
     #[inline(always)]
     fn gather<S: Instructions>(&mut self, simd: S) -> Result<()> {
-        let Scratch { costs, floors, .. } = self.scratch;
+        let Scratch { costs, offering, floors, .. } = self.scratch;
+        resize(offering, self.tree.leaves(), 0)?;
         resize_in_steps(costs, self.tree.leaves(), [UNREACHED; LANES], self.control)?;
         floors.resize(self.tree.height(), Vec::new());
         for (level, floors) in floors.iter_mut().enumerate() {
@@ -99,19 +113,20 @@ impl BlockHop<'_> {
             floors.as_flattened_mut()[self.tree.nodes(level)..].fill(UNREACHED);
         }
 
-        let leaves = costs.iter_mut().zip(&self.tree.members);
-        for ((costs, members), floor) in leaves.zip(floors[LEAVES].as_flattened_mut()) {
+        let leaves = costs.iter_mut().zip(&self.tree.members).zip(offering);
+        for (((costs, members), offering), floor) in leaves.zip(floors[LEAVES].as_flattened_mut()) {
             self.control.check()?;
-            let mut least = UNREACHED;
-            for (old, &member) in costs.iter_mut().zip(members) {
+            let (mut least, mut news) = (UNREACHED, 0);
+            for (point, (old, &member)) in costs.iter_mut().zip(members).enumerate() {
                 let new = &self.state[member as usize];
+                news |= u8::from(!self.only_news || undercuts(simd, new, 0.0, old)) << point;
                 for ((least, old), new) in least.iter_mut().zip(old).zip(new) {
                     let new = simd.load(new);
                     let offer = if self.only_news { new.where_below(simd.load(old)) } else { new };
                     (*least, *old) = (simd.load(least).min(offer).oct, new.oct);
                 }
             }
-            *floor = least;
+            (*floor, *offering) = (least, news);
         }
         for level in BRANCHES..floors.len() {
             let (below, above) = floors.split_at_mut(level);
@@ -136,6 +151,7 @@ struct Targets<'a> {
     tree: &'a Tree,
     weight: f64,
     costs: &'a [Family],
+    offering: &'a [u8],
     floors: &'a [Vec<Family>],
     state: &'a mut [Costs],
     reach: &'a mut [Oct],
@@ -149,14 +165,16 @@ impl Targets<'_> {
     /// Prices the hops within `leaf` and from the lead, and returns the leaf's ceiling.
     #[inline(always)]
     fn stay<M: Metric>(&mut self, metric: M, leaf: usize, caps: &Costs) -> Costs {
-        let members = self.tree.members[leaf];
+        let (simd, members) = (metric.simd(), self.tree.members[leaf]);
+        let (costs, offering) = (&self.costs[leaf], self.offering[leaf]);
         for target in 0..LANES {
             self.hops[target] = self.price(metric, leaf, leaf, target);
         }
-        for (member, hops) in members.into_iter().zip(&*self.hops) {
-            self.state[member as usize] = cheapest(metric.simd(), caps, &self.costs[leaf], hops);
+        for ((member, own), hops) in members.into_iter().zip(costs).zip(&*self.hops) {
+            self.state[member as usize] =
+                cheapest(simd, lesser(simd, own, caps), costs, offering, hops);
         }
-        self.offers += LANES * LANES;
+        self.offers += LANES * offering.count_ones() as usize;
         if let Some(lead) = self.lead {
             for target in 0..LANES {
                 self.open(metric, lead, leaf, target);
@@ -166,7 +184,7 @@ impl Targets<'_> {
         for (costs, member) in family.iter_mut().zip(members) {
             *costs = &self.state[member as usize];
         }
-        ceiling_of(metric.simd(), family)
+        ceiling_of(simd, family)
     }
 
     #[inline(always)]
@@ -255,7 +273,7 @@ impl Targets<'_> {
             let (other, member) = (pair / LANES, members[pair % LANES]);
             let hops = self.price(metric, other, leaf, pair % LANES);
             let slack = slack(simd, &floors[other], &self.state[member as usize]);
-            offers.push_children(slot, simd.load(&hops).below(slack));
+            offers.push_children(slot, simd.load(&hops).below(slack) & self.offering[other]);
             (self.hops[slot], ends[slot]) = (hops, (other as u32, member));
         }
         for offer in offers.iter() {
@@ -299,8 +317,8 @@ impl Targets<'_> {
     fn open<M: Metric>(&mut self, metric: M, other: usize, leaf: usize, target: usize) {
         let hops = self.price(metric, other, leaf, target);
         let best = &mut self.state[self.tree.members[leaf][target] as usize];
-        *best = cheapest(metric.simd(), best, &self.costs[other], &hops);
-        self.offers += LANES;
+        *best = cheapest(metric.simd(), *best, &self.costs[other], self.offering[other], &hops);
+        self.offers += self.offering[other].count_ones() as usize;
     }
 
     /// The hops from the points of `other` to one target of `leaf`.
