@@ -1,5 +1,7 @@
 //! Who is near whom at a few *marked* times. A *link* joins a track to one of its nearest others.
 
+use std::array::from_fn;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -27,6 +29,8 @@ pub(super) struct Mark {
     tree: Tree,
     /// By track, nearest first.
     pub links: Vec<Neighbours>,
+    /// By track. The positions say the same, but are too many for the cache.
+    pub is_seen: Vec<bool>,
 }
 
 impl Index {
@@ -67,7 +71,7 @@ impl Index {
         let mut found: Vec<Track> =
             marks().flat_map(|mark| mark.ball(tracks, centres[mark.time], radius)).collect();
         found.sort_unstable();
-        let sightings = |track: Track| marks().filter(|mark| mark.sees(tracks, track)).count();
+        let sightings = |track: Track| marks().filter(|mark| mark.is_seen[track as usize]).count();
         let mostly = |hits: &&[Track]| {
             2 * hits.len() >= self.marks.len() || 2 * hits.len() >= sightings(hits[0])
         };
@@ -80,15 +84,11 @@ impl Mark {
         let tree = tracks.tree(&tracks.snapshot(time)?, tracks.len(), |_| true)?;
         let by_point = neighbours(tracks.backend, &tracks.cloud.space, &tree, tracks.control)?;
         let mut links = repeated([NOBODY; NEIGHBOURS], tracks.len())?;
+        let mut is_seen = repeated(false, tracks.len())?;
         for (&track, near) in tree.order().iter().zip(by_point) {
-            links[track as usize] = near;
+            (links[track as usize], is_seen[track as usize]) = (near, true);
         }
-        Ok(Self { time, tree, links })
-    }
-
-    fn sees(&self, tracks: &Tracks, track: Track) -> bool {
-        // To look at the position is a miss of the cache.
-        self.tree.seen == tracks.len() || tracks.is_seen(track, self.time)
+        Ok(Self { time, tree, links, is_seen })
     }
 
     /// The tracks within `radius` of `centre`.
@@ -101,11 +101,14 @@ impl Mark {
             let mut squares = [0.0; LANES];
             for (axis, (&given, &period)) in space.given_axes.iter().zip(&space.periods).enumerate()
             {
-                for (square, (low, high)) in
-                    squares.iter_mut().zip(boxes.low[axis].0.iter().zip(boxes.high[axis].0))
-                {
-                    let gap = shortest(centre[given] - (low + high) / 2.0, period).abs()
-                        - (high - low) / 2.0;
+                let (low, high) = (&boxes.low[axis].0, &boxes.high[axis].0);
+                let mut offsets: [f64; LANES] =
+                    from_fn(|lane| centre[given] - (low[lane] + high[lane]) / 2.0);
+                if period.is_finite() {
+                    offsets = offsets.map(|offset| shortest(offset, period));
+                }
+                for (lane, square) in squares.iter_mut().enumerate() {
+                    let gap = offsets[lane].abs() - (high[lane] - low[lane]) / 2.0;
                     // An empty box gives NaN, which must stay so.
                     *square += if gap < 0.0 { 0.0 } else { gap * gap };
                 }

@@ -311,7 +311,7 @@ impl<'a> Sample<'a> {
         }))
     }
 
-    /// The variance of the group in one half of the window over that in the other, the larger first.
+    /// The greatest variance of the group in an eighth of the window, over the least.
     fn growth(&self, group: &Group) -> f64 {
         let variance = |snapshots: &[Snapshot]| {
             let gap = |at: &Snapshot, pair: &[usize]| {

@@ -35,13 +35,18 @@ impl<'a> Shadow<'a> {
     #[inline]
     pub fn squared_gap(&self, time: usize, point: &[f64]) -> f64 {
         let mut least = [f64::INFINITY; LANES];
-        for axes in self.points[time].chunks(point.len()) {
+        for axes in self.points[time].chunks_exact(point.len()) {
             let mut squares = [0.0; LANES];
             for ((others, &own), &period) in axes.iter().zip(point).zip(self.periods) {
-                let own = shortest(own, period);
-                for (square, other) in squares.iter_mut().zip(others.0) {
-                    let (gap, round) = ((other - own).abs(), period - (other - own).abs());
-                    *square += if round < gap { round * round } else { gap * gap };
+                let gaps = if period.is_finite() {
+                    let own = shortest(own, period);
+                    let gaps = others.0.map(|other| (other - own).abs());
+                    gaps.map(|gap| if period - gap < gap { period - gap } else { gap })
+                } else {
+                    others.0.map(|other| other - own)
+                };
+                for (square, gap) in squares.iter_mut().zip(gaps) {
+                    *square += gap * gap;
                 }
             }
             for (least, square) in least.iter_mut().zip(squares) {

@@ -164,9 +164,8 @@ impl<'a> Survey<'a> {
 
 /// The first marked time at which at least half as many of a centre's tracks are seen as ever are.
 fn first_full_mark<'a>(scene: &'a Scene, centre: &Centre) -> &'a Mark {
-    let crowd = |mark: &Mark| {
-        centre.inner.iter().filter(|&&track| scene.tracks.is_seen(track, mark.time)).count()
-    };
+    let crowd =
+        |mark: &Mark| centre.inner.iter().filter(|&&track| mark.is_seen[track as usize]).count();
     let marks = &scene.index.marks;
     let most = marks.iter().map(crowd).max().unwrap_or(0);
     marks.iter().find(|mark| 2 * crowd(mark) >= most).unwrap_or(&marks[0])
