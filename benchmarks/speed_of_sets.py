@@ -57,7 +57,7 @@ def kd_tree(bench: Bench) -> None:
     for sea in waters.every():
         cloud = waters.cloud_in(sea, count)
         works = [partial(labels_of, cloud.tracks), neighbour_search(cloud.tracks)]
-        seconds, (labels, _) = in_turns(works, 3)
+        seconds, (labels, _) = in_turns(works, 9)
         work = f"`coherent_sets` over `KDTree`: `{sea.name}`, {count:,}"
         show(work, *seconds, str(Score.of(cloud.vortex, labels)))
 
@@ -112,8 +112,8 @@ def memory(bench: Bench) -> None:
 def threads(bench: Bench) -> None:
     sea, count = waters.quietest(), bench.sized(PER_TILE)
     for name, cloud, repeats in (
-        (f"`{sea.name}`", waters.cloud_in(sea, count), 5),
-        ("turbulence", waters.tiled(bench, 10 * count, (5, 2)), 2),
+        (f"`{sea.name}`", waters.cloud_in(sea, count), 15),
+        ("turbulence", waters.tiled(bench, 10 * count, (5, 2)), 3),
     ):
         seconds, labels = in_turns([partial(labels_of, cloud.tracks, n) for n in (1, 2)], repeats)
         np.testing.assert_array_equal(*labels)

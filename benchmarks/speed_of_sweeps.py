@@ -13,6 +13,8 @@ from semidist import _core
 from timing import THREADS, Bench, figure, in_turns, row, show, timed
 
 BLOCK = 32
+# Brute force takes seconds, so our turn must be long too, to meet the same changes in load.
+RUNS_IN_A_TURN = 10
 AS_BRUTE_FORCE = "as by brute force"
 
 
@@ -75,17 +77,17 @@ def three_dimensions(bench: Bench) -> None:
 def all_pairs(bench: Bench) -> None:
     baselines, tracks = Baselines(bench.folder, THREADS), bench.bickley(1080)
 
-    def ours() -> tuple[float, np.ndarray]:
-        return timed(lambda: sd.TransportGraph(tracks).rates(), 5)
+    def ours() -> np.ndarray:
+        return [sd.TransportGraph(tracks).rates() for _ in range(RUNS_IN_A_TURN)][-1]
 
-    before, rates = ours()
-    theirs, expected = timed(lambda: baselines.dense_rates(tracks, len(tracks)))
+    works = [partial(baselines.dense_rates, tracks, len(tracks)), ours]
+    (theirs, seconds), (expected, rates) = in_turns(works, 5)
     np.testing.assert_allclose(rates, expected, rtol=1e-9)
     work = f"All pairs, {len(tracks):,}: `dense_rates` over ours"
-    show(work, theirs, (before + ours()[0]) / 2, "the same")
+    show(work, theirs, seconds / RUNS_IN_A_TURN, "the same")
 
     matrices = [lambda k=kind: sd.TransportGraph(tracks).distances(k) for kind in ("meet", "cross")]
-    seconds, (meet, cross) = in_turns(matrices, 3)
+    seconds, (meet, cross) = in_turns(matrices, 7)
     np.testing.assert_allclose(cross, expected + expected.T, rtol=1e-9)
     np.testing.assert_allclose(meet[0], (expected[0] + expected).min(axis=1), rtol=1e-9)
     show(f"Meet matrix over cross matrix, {len(tracks):,}", *seconds, AS_BRUTE_FORCE)
