@@ -70,6 +70,20 @@ def test_a_sweep_that_is_split_between_threads_is_exact(shape):
         )
 
 
+@pytest.mark.parametrize("backend", _core.backends())
+@pytest.mark.parametrize(("kind", "alpha"), [("cross", 0.5), ("cross", 0.0), ("meet", 0.3)])
+def test_sources_that_part_and_join_again_have_the_bits_of_single_ones(backend, kind, alpha):
+    # In quiet water the hops around a pause in the record are too long for a block.
+    rng, times = np.random.default_rng(0), np.r_[0:12, 500:506]
+    positions = rng.random((8000, 1, 2)) + 1e-4 * rng.normal(size=(8000, 18, 2)).cumsum(axis=1)
+    positions[rng.random((8000, 18)) < 0.05] = np.nan
+    positions[3, :2] = np.nan
+    graph = graph_on(backend, sd.Trajectories(positions, times), alpha=alpha, threads=2)
+    sources = np.arange(43)
+    alone = [graph.distances(kind, [source])[0] for source in sources]
+    np.testing.assert_array_equal(graph.distances(kind, sources), alone)
+
+
 @settings(max_examples=100)
 @given(clouds(), ALPHAS, KINDS)
 def test_semidistances_follow_their_definitions(tracks, alpha, kind):

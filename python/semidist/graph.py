@@ -203,10 +203,11 @@ class TransportGraph:
         return rows
 
     def _sweeping_bytes(self, n_sources: int) -> int:
-        """The costs that the threads hold at once: for a block of sources each, or one source."""
+        """The costs that the threads hold at once: for one source each, and for a block of many."""
+        each = 40 * min(self.threads, 2 * n_sources)
         if n_sources >= max(_BLOCK, self.threads * _BLOCK // 4):
-            return 18 * _BLOCK * len(self) * min(self.threads, -(-n_sources // _BLOCK))
-        return 40 * len(self) * min(self.threads, 2 * n_sources)
+            each += 20 * _BLOCK * min(self.threads, -(-n_sources // _BLOCK))
+        return each * len(self)
 
     def _members(self, members: Any, name: str) -> Ints:
         rows = as_indices(members, len(self), name)

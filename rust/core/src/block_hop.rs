@@ -27,7 +27,7 @@ pub struct BlockHop<'a> {
     pub state: &'a mut [Costs],
     /// Whether only costs that fell in the previous hop, on the same tree, can improve anything.
     pub only_news: bool,
-    /// The hop stops unfinished once its targets have taken more offers than this.
+    /// The hop is undone once its targets have taken more offers than this, each from one point.
     pub allowance: usize,
     pub scratch: &'a mut Scratch,
     pub control: &'a Control,
@@ -48,11 +48,11 @@ pub struct Scratch {
 }
 
 impl Kernel for BlockHop<'_> {
-    /// How many offers the targets took, each from one point.
-    type Output = Result<usize>;
+    /// Whether the hop kept within its allowance.
+    type Output = Result<bool>;
 
     #[inline(always)]
-    fn run<M: Metric>(mut self, metric: M) -> Result<usize> {
+    fn run<M: Metric>(mut self, metric: M) -> Result<bool> {
         self.gather(metric.simd())?;
         let caps = self.caps(metric.simd());
         let Self { tree, weight, state, allowance, control, .. } = self;
@@ -96,7 +96,11 @@ impl Kernel for BlockHop<'_> {
             }
         }
         control.count_candidates(targets.offers * BLOCK);
-        Ok(targets.offers)
+        let is_affordable = targets.offers <= allowance;
+        if !is_affordable {
+            targets.undo(control)?;
+        }
+        Ok(is_affordable)
     }
 }
 
@@ -162,6 +166,16 @@ struct Targets<'a> {
 }
 
 impl Targets<'_> {
+    fn undo(&mut self, control: &Control) -> Result<()> {
+        for (members, costs) in self.tree.members.iter().zip(self.costs) {
+            control.check()?;
+            for (&member, costs) in members.iter().zip(costs) {
+                self.state[member as usize] = *costs;
+            }
+        }
+        Ok(())
+    }
+
     /// Prices the hops within `leaf` and from the lead, and returns the leaf's ceiling.
     #[inline(always)]
     fn stay<M: Metric>(&mut self, metric: M, leaf: usize, caps: &Costs) -> Costs {

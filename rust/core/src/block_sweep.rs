@@ -1,19 +1,22 @@
-//! A block of sources through every hop, on one thread.
+//! A block of sources through every hop: together where that pays, and else one by one.
 
-use crate::block::{BLOCK, Costs, FAR, UNREACHED};
+use rayon::prelude::*;
+
+use crate::block::{Costs, FAR, UNREACHED};
 use crate::block_hop::{BlockHop, Scratch};
 use crate::cap::Capped;
 use crate::graph::Hops;
-use crate::memory::resize_in_steps;
+use crate::memory::{collected, resize_in_steps};
+use crate::sweep::Sweep;
 use crate::vector::{LANES, entry};
-use crate::{Control, Error, Graph, Result, Tree};
+use crate::{Control, Graph, Result, Tree};
 
 /// A block opens every leaf that any of its sources needs. Where hops are long and the sources lie
-/// apart, each needs other leaves. At about this many offers for each source, target and hop,
-/// sweeping the sources one by one is as quick.
-const AFFORDABLE_OFFERS: usize = 16;
-/// The first hops are the longest, so a block may spend ahead on one in this many of all hops.
-const SPENT_AHEAD: usize = 8;
+/// apart, each needs other leaves. At about this many offers for each source and target, the
+/// sources make such a hop as quickly one by one.
+const AFFORDABLE_OFFERS: usize = 24;
+/// Hops shorten as a sweep goes on. A block tries again after this many times, then twice as many.
+const FIRST_PAUSE: usize = 4;
 
 pub struct BlockSweep<'a> {
     graph: &'a Graph,
@@ -22,56 +25,69 @@ pub struct BlockSweep<'a> {
     /// By trajectory.
     state: Vec<Costs>,
     scratch: Scratch,
-    /// How many more offers it may take before it gives up.
-    allowance: usize,
-}
-
-/// Why a block did not get to the end.
-pub enum Stop {
-    Failed(Error),
-    /// Its sources are better swept one by one.
-    Scattered,
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
+    /// At how many times in a row the sources have hopped one by one.
+    times_apart: usize,
 }
 
 impl<'a> BlockSweep<'a> {
-    /// Takes at most [`BLOCK`] sources.
+    /// Takes at most [`crate::block::BLOCK`] sources.
     pub fn new(graph: &'a Graph, sources: &[usize], control: &'a Control) -> Result<Self> {
         let mut state = Vec::new();
         resize_in_steps(&mut state, graph.trajectories(), UNREACHED, control)?;
-        // Spare lanes repeat the sources, and so open no node of their own.
-        for (lane, &source) in sources.iter().cycle().take(BLOCK).enumerate() {
+        for (lane, &source) in sources.iter().enumerate() {
             state[source][lane / LANES].0[lane % LANES] = 0.0;
         }
-        let hops: usize = graph.stages.iter().map(|stage| 2 * stage.tree.leaves() * LANES).sum();
         let (sources, scratch) = (sources.len(), Scratch::default());
-        let allowance = hops / SPENT_AHEAD * AFFORDABLE_OFFERS * sources;
-        Ok(Self { graph, control, sources, state, scratch, allowance })
+        Ok(Self { graph, control, sources, state, scratch, times_apart: 0 })
     }
 
-    pub fn costs(&self, lane: usize) -> impl Iterator<Item = f64> {
+    pub fn costs(&self, lane: usize) -> impl ExactSizeIterator<Item = f64> {
         let costs = self.state.iter().map(move |costs| entry(costs, lane));
         costs.map(|cost| if cost < FAR { cost } else { f64::INFINITY })
+    }
+
+    /// Returns the hops that are left, if one proves too dear.
+    fn hop_together(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<Option<Hops>> {
+        let Self { graph, control, sources, state, scratch, .. } = self;
+        let allowance = tree.leaves() * LANES * AFFORDABLE_OFFERS * *sources;
+        let mut hop = |weight, only_news| {
+            graph.run(BlockHop { tree, weight, cap, state, only_news, allowance, scratch, control })
+        };
+        if !hop(hops.first, false)? {
+            return Ok(Some(hops));
+        }
+        let Some(second) = hops.second else { return Ok(None) };
+        let is_done = hop(second, hops.second_needs_news())?;
+        Ok((!is_done).then_some(Hops { first: second, second: None }))
+    }
+
+    fn hop_apart(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<()> {
+        // Eight at a time, as their costs share a line of the cache.
+        for first in (0..self.sources).step_by(LANES) {
+            let hop = |lane| {
+                let mut sweep = Sweep::starting_at(self.graph, self.costs(lane), self.control)?;
+                sweep.hop_under(tree, hops, cap)?;
+                collected(sweep.costs())
+            };
+            let lanes = first..self.sources.min(first + LANES);
+            let hopped: Vec<Vec<f64>> = lanes.into_par_iter().map(hop).collect::<Result<_>>()?;
+            for (trajectory, costs) in self.state.iter_mut().enumerate() {
+                for (cost, lane) in costs[first / LANES].0.iter_mut().zip(&hopped) {
+                    *cost = lane[trajectory].min(FAR);
+                }
+            }
+        }
+        Ok(())
     }
 }
 
 impl Capped for BlockSweep<'_> {
-    type Stop = Stop;
-
-    fn hop_under(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<(), Stop> {
-        let Self { graph, control, sources, state, scratch, .. } = self;
-        let second = hops.second.map(|weight| (weight, hops.second_needs_news()));
-        for (weight, only_news) in [(hops.first, false)].into_iter().chain(second) {
-            let allowance = self.allowance + tree.leaves() * LANES * AFFORDABLE_OFFERS * *sources;
-            let hop = BlockHop { tree, weight, cap, state, only_news, allowance, scratch, control };
-            self.allowance = allowance.checked_sub(graph.run(hop)?).ok_or(Stop::Scattered)?;
-        }
-        Ok(())
+    fn hop_under(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<()> {
+        let apart = self.times_apart;
+        let tries = apart == 0 || (apart >= FIRST_PAUSE && apart.is_power_of_two());
+        let left = if tries { self.hop_together(tree, hops, cap)? } else { Some(hops) };
+        self.times_apart = if left.is_some() { apart + 1 } else { 0 };
+        left.map_or(Ok(()), |hops| self.hop_apart(tree, hops, cap))
     }
 
     fn sources(&self) -> usize {

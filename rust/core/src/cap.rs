@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::graph::Hops;
 use crate::memory::{collected, repeated, room_for};
-use crate::{Control, Direction, Error, Graph, Result, Tree};
+use crate::{Control, Direction, Graph, Result, Tree};
 
 /// Room above the highest cost so far. Too little costs a second try; too much gains less.
 const HEADROOM: f64 = 1.4;
@@ -38,9 +38,7 @@ struct Record {
 
 /// A sweep that can run under caps.
 pub trait Capped {
-    type Stop: From<Error>;
-
-    fn hop_under(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<(), Self::Stop>;
+    fn hop_under(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<()>;
 
     fn sources(&self) -> usize;
 
@@ -56,7 +54,7 @@ impl Cap {
         leg: &[Direction],
         start: impl Fn() -> Result<S>,
         control: &Control,
-    ) -> Result<S, S::Stop> {
+    ) -> Result<S> {
         let record = match self.0.get() {
             Some(record) => record,
             None => {
@@ -101,7 +99,7 @@ impl Record {
         sweep: &mut S,
         caps: &[f64],
         control: &Control,
-    ) -> Result<bool, S::Stop> {
+    ) -> Result<bool> {
         let mut highest = repeated(0.0, caps.len())?;
         for (index, &direction) in leg.iter().enumerate() {
             let is_last = index + 1 == leg.len();

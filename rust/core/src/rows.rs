@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::Direction::{Backward, Forward};
 use crate::block::BLOCK;
-use crate::block_sweep::{BlockSweep, Stop};
+use crate::block_sweep::BlockSweep;
 use crate::cap::Cap;
 use crate::error::{require, require_indices};
 use crate::memory::collected;
@@ -71,17 +71,9 @@ impl Graph {
         }
     }
 
-    fn single<'a>(
-        &'a self,
-        leg: &[Direction],
-        source: usize,
-        control: &'a Control,
-    ) -> Result<Sweep<'a>> {
-        self.cap(leg).apply(self, leg, || Sweep::from_source(self, source, control), control)
-    }
-
     fn alone(&self, legs: &[&[Direction]], row: &mut Row, control: &Control) -> Result<()> {
-        let sweep = |leg: &&[Direction]| self.single(leg, row.0, control);
+        let start = || Sweep::from_source(self, row.0, control);
+        let sweep = |leg: &&[Direction]| self.cap(leg).apply(self, leg, start, control);
         let sweeps: Vec<Sweep> = legs.par_iter().map(sweep).collect::<Result<_>>()?;
         for (index, sweep) in sweeps.iter().enumerate() {
             write(row.1, index > 0, sweep.costs());
@@ -102,17 +94,11 @@ impl Graph {
         rows.par_chunks_mut(BLOCK).with_max_len(1).try_for_each(|block| {
             let sources: Vec<usize> = block.iter().map(|row| row.0).collect();
             let start = || BlockSweep::new(self, &sources, control);
-            match self.cap(leg).apply(self, leg, start, control) {
-                Ok(sweep) => block.iter_mut().enumerate().try_for_each(|(lane, row)| {
-                    write(row.1, add, sweep.costs(lane));
-                    control.check()
-                }),
-                Err(Stop::Scattered) => block.par_iter_mut().with_max_len(1).try_for_each(|row| {
-                    write(row.1, add, self.single(leg, row.0, control)?.costs());
-                    Ok(())
-                }),
-                Err(Stop::Failed(error)) => Err(error),
-            }
+            let sweep = self.cap(leg).apply(self, leg, start, control)?;
+            block.iter_mut().enumerate().try_for_each(|(lane, row)| {
+                write(row.1, add, sweep.costs(lane));
+                control.check()
+            })
         })
     }
 }

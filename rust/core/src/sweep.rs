@@ -14,7 +14,7 @@ use crate::planes::Planes;
 use crate::sloped::Sloped;
 use crate::tree::{BRANCHES, LEAVES};
 use crate::vector::{LANES, Oct};
-use crate::{Control, Direction, Error, Graph, Result, Tree};
+use crate::{Control, Direction, Graph, Result, Tree};
 
 /// Fewer branches than this take less time than waking a thread for them.
 const LEAST_BRANCHES_PER_TASK: usize = 32;
@@ -67,7 +67,7 @@ impl<'a> Sweep<'a> {
         Self::starting_at(graph, (0..graph.trajectories()).map(cost), control)
     }
 
-    fn starting_at(
+    pub fn starting_at(
         graph: &'a Graph,
         start: impl ExactSizeIterator<Item = f64>,
         control: &'a Control,
@@ -96,8 +96,6 @@ impl<'a> Sweep<'a> {
 }
 
 impl Capped for Sweep<'_> {
-    type Stop = Error;
-
     fn hop_under(&mut self, tree: &Tree, hops: Hops, cap: f64) -> Result<()> {
         let Self { graph, control, costs, buffers: [before, after], planes } = self;
         before.fill(tree, |first_leaf, out, floors| {
