@@ -37,7 +37,8 @@ def _sample(tracks: Trajectories, time: int) -> Floats:
     rows = np.flatnonzero(tracks.seen[:, time])
     # At random, since every n-th point of a grid may all lie on a few lines.
     rows = np.random.default_rng(0).choice(rows, min(len(rows), _COMPARED), replace=False)
-    return tracks.geometry.embed(tracks.positions[rows, time])
+    # Axis by axis in memory, which makes the offsets of all pairs several times faster.
+    return np.asfortranarray(tracks.geometry.embed(tracks.positions[rows, time]))
 
 
 def _share_outside(points: Floats, cloud: Floats, geometry: Geometry) -> float:
