@@ -65,7 +65,7 @@ impl<'a> BlockSweep<'a> {
         // Eight at a time, as their costs share a line of the cache.
         for first in (0..self.sources).step_by(LANES) {
             let hop = |lane| {
-                let mut sweep = Sweep::starting_at(self.graph, self.costs(lane), self.control)?;
+                let mut sweep = Sweep::new(self.graph, self.costs(lane), self.control)?;
                 sweep.hop_under(tree, hops, cap)?;
                 collected(sweep.costs())
             };

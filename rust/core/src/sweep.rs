@@ -33,7 +33,7 @@ impl Graph {
         require_costs(start, self.trajectories())?;
         control.plan(directions.len() * self.times());
         let sweep = |&direction| {
-            let mut sweep = Sweep::new(self, start, control)?;
+            let mut sweep = Sweep::new(self, start.iter().copied(), control)?;
             sweep.run(direction)?;
             collected(sweep.costs())
         };
@@ -58,16 +58,12 @@ struct Buffer {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(graph: &'a Graph, start: &[f64], control: &'a Control) -> Result<Self> {
-        Self::starting_at(graph, start.iter().copied(), control)
-    }
-
     pub fn from_source(graph: &'a Graph, source: usize, control: &'a Control) -> Result<Self> {
         let cost = |trajectory| if trajectory == source { 0.0 } else { f64::INFINITY };
-        Self::starting_at(graph, (0..graph.trajectories()).map(cost), control)
+        Self::new(graph, (0..graph.trajectories()).map(cost), control)
     }
 
-    pub fn starting_at(
+    pub fn new(
         graph: &'a Graph,
         start: impl ExactSizeIterator<Item = f64>,
         control: &'a Control,
