@@ -25,7 +25,7 @@ def coasts_cut_once():
         yield
 
 
-# Not for the session: while it is open, its event loop keeps other tests from starting theirs.
+# Closed after each module, as its event loop keeps other tests from starting theirs.
 @pytest.fixture(scope="module")
 def browser():
     program = next(filter(None, map(shutil.which, BROWSERS)), None)
